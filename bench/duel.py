@@ -68,12 +68,12 @@ def follow(who: str, name: str, path: Path, seconds: float) -> Followed:
     if process.failure:
         result = {"status": "died", "note": process.failure}
     else:
-        result = json.loads(process.output) if who == PEER else _from_lines(process.output)
+        result = json.loads(process.output) if who == PEER else from_lines(process.output)
     run = judged(who, name, read_model(path), result, process.seconds)
     return Followed(run, process.peak_mb, found)
 
 
-def _from_lines(output: str) -> Answer:
+def from_lines(output: str) -> Answer:
     """The competitions' lines, for integer variables."""
     last = {line[0]: line[2:] for line in output.splitlines() if line}
     result: Answer = {"status": _VERDICTS[last["s"]]}

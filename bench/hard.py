@@ -78,12 +78,16 @@ def figures(cell: str) -> tuple[int | None, int | None]:
     return None, None
 
 
-def chosen_rows(full: bool) -> list[Row]:
+def all_rows() -> list[Row]:
     with TABLE.open(encoding="utf-8", newline="") as stream:
         reader = csv.DictReader(stream, delimiter="\t", restval="")
         # The release's heading goes on with its commit.
         reader.fieldnames = [re.sub(r"^release .*", "release", name) for name in reader.fieldnames]
-        rows = list(reader)
+        return list(reader)
+
+
+def chosen_rows(full: bool) -> list[Row]:
+    rows = all_rows()
     families = chosen("BENCH_FAMILIES", dict.fromkeys(row["family"] for row in rows))
     rows = [row for row in rows if row["family"] in families]
     by_size = sorted(rows, key=lambda row: -(FILES / row["file"]).stat().st_size)

@@ -35,7 +35,8 @@ def main(path: Path, seconds: float) -> None:
     model, solve = read_model(path), cnfnv.solve
     result = solve(model, time_limit=max(0, end - time.perf_counter()), on_progress=improved)
     improved(result)
-    print(*closing_lines(result), sep="\n")
+    sources = [f"c {key} {result.stats.get(key)}" for key in ("solution_by", "bound_by")]
+    print(*sources, *closing_lines(result), sep="\n")
 
 
 if __name__ == "__main__":
