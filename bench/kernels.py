@@ -33,7 +33,7 @@ from cnfnv.base.limits import DEFAULT_LIMITS, NEVER
 from cnfnv.fewest.conflicts import by_falling_degree, conflict_graph
 from cnfnv.fewest.costs import ScaledCosts
 from cnfnv.fewest.covers import flags
-from cnfnv.fewest.dominance import reduce_cover
+from cnfnv.fewest.dominance import dominated
 from cnfnv.fewest.lists import Lists
 from cnfnv.fewest.local_search import LocalSearch, greedy
 from cnfnv.fewest.problem import Problem
@@ -114,7 +114,7 @@ def greedy_cover(instance: Instance) -> Iterator[int]:
 
 def dominance(instance: Instance) -> Iterator[int]:
     problem = _problem(instance)
-    return repeated(lambda: reduce_cover(_afresh(problem), NEVER))
+    return repeated(lambda: dominated(_afresh(problem), NEVER).components(NEVER))
 
 
 def exact_branching(instance: Instance) -> Iterator[int]:

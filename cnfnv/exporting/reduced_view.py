@@ -15,7 +15,7 @@ from cnfnv.encodings.sums import Total
 from cnfnv.exporting.known_bound import bounded, exceeds, shaped_total
 from cnfnv.fewest import sizes
 from cnfnv.fewest.conflicts import cached_conflicts
-from cnfnv.fewest.dominance import reduce_cover
+from cnfnv.fewest.dominance import dominated
 from cnfnv.fewest.lists import Lists
 from cnfnv.fewest.pairs import is_merged_exactly, merge_pairs
 from cnfnv.fewest.problem import Problem
@@ -47,12 +47,12 @@ def reduce_view(problem: Problem, sink: Sink, cap: int, *, priced: bool) -> Redu
 
 
 def _cover(problem: Problem, sink: Sink, cap: int) -> ReducedView:
-    taken, components = reduce_cover(problem, NEVER)
+    left = dominated(problem, NEVER)
     used = np.full(problem.width, FALSE)
-    used[list(taken)] = TRUE
+    used[left.taken] = TRUE
     cost = Total()
-    cost.constant = problem.price(taken)
-    for component, values in components:
+    cost.constant = problem.price(left.taken)
+    for component, values in left.components(NEVER):
         clauses = ViewClauses(component, sink)
         clauses.encode()
         used[list(values)] = clauses.used

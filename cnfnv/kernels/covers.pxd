@@ -7,6 +7,8 @@ cpdef void serve(
     int[::1] starts, int[::1] members, unsigned char[::1] chosen, int[::1] values
 ) noexcept
 
+cpdef void scatter(unsigned char[::1] flags, int[::1] places, unsigned char[::1] spread) noexcept
+
 
 @cython.final
 cdef class GreedyChoice(Resumable):

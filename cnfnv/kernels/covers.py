@@ -18,6 +18,12 @@ def serve(starts: Numbers, members: Numbers, chosen: Numbers, values: Numbers) -
                 break
 
 
+def scatter(flags: Numbers, places: Numbers, spread: Numbers) -> None:
+    """Copy each flag to its place in `spread`."""
+    for k in range(len(flags)):
+        spread[places[k]] = flags[k]
+
+
 class GreedyChoice(Resumable):
     """Takes the value that serves most new items for its cost; then drops what became spare.
 

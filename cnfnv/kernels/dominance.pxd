@@ -28,4 +28,4 @@ cdef class Dominance(Resumable):
     cdef void _take(self, int node) except *
     cdef void _remove(self, int node) noexcept
     cdef void _reach_next(self) noexcept
-    cdef void _write_value(self, int node, int new_value) noexcept
+    cdef void _write_value(self, int node) noexcept

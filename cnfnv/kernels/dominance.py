@@ -189,7 +189,6 @@ class Dominance(Resumable):
 
     def _write_component(self) -> Iterator[None]:
         """Its nodes are in the queue. Each value joins its items' domains, which thus ascend."""
-        first_value = self.new_values
         for k in range(self.waiting):
             node = self.queue[k]
             if node < self.items:
@@ -201,13 +200,14 @@ class Dominance(Resumable):
                 yield
         for k in range(self.waiting):
             if self.queue[k] >= self.items:
-                self._write_value(self.queue[k], self.new_values - first_value)
+                self._write_value(self.queue[k])
                 if self.operations >= self.limit:
                     yield
         self.component_ends.append((self.new_items, self.new_values))
 
-    def _write_value(self, node: int, new_value: int) -> None:
-        self._values[self.new_values] = node - self.items
+    def _write_value(self, node: int) -> None:
+        new_value = self.new_values
+        self._values[new_value] = node - self.items
         self.new_values += 1
         for k in range(self.starts[node], self.ends[node]):
             item = self.neighbours[k]

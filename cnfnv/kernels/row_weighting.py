@@ -2,6 +2,10 @@
 
 The chosen values always cost less than the best cover. A step takes the best value for a random
 unserved item, and drops those that are missed least; then each unserved item gains weight.
+
+With `by_swaps`, a step weighs each of the item's values together with the one that would then go.
+It makes the best swap if that serves more weight, and else only this item gains weight. That keeps
+the rest of a large cover intact, where raising every weight sets off more changes than it mends.
 """
 
 from collections.abc import Iterator
@@ -12,11 +16,14 @@ from cnfnv.kernels.resumable import Resumable
 
 MOST_COST, MOST_SCORE = 1 << 31, 1 << 34
 _MOST_RATE = 1 << 28  # times a score, it fits in 63 bits
-_ITEMS_PER_WEIGHT = 100
+_ITEMS_PER_WEIGHT, _WEIGHT_FOR_SWAPS = 100, 8
 
 
 class RowWeighting(Resumable):
-    """There is an item, and the costs are from 1 to `MOST_COST`. No score passes `most_score`."""
+    """There is an item, and the costs are from 1 to `MOST_COST`: for swaps, all the same.
+
+    No score passes `most_score`.
+    """
 
     def __init__(
         self,
@@ -27,6 +34,7 @@ class RowWeighting(Resumable):
         costs: Numbers,
         seed: int,
         most_score: int = MOST_SCORE,
+        by_swaps: bool = False,
     ) -> None:
         self.starts, self.members, self.costs = starts, members, costs
         self.taker_starts, self.takers = taker_starts, takers
@@ -54,6 +62,8 @@ class RowWeighting(Resumable):
         self.changed, self.is_changed = filled("i", self.width), filled("B", self.width)
         self.changed_count = 0
         self.wanted, self.adopting = filled("B", self.width), True
+        # While a value is weighed: how much less each chosen one would be missed beside it.
+        self.by_swaps, self.relief = by_swaps, filled("q", self.width if by_swaps else 1)
 
     def adopt(self, chosen: Numbers) -> None:
         """Go on from these values, given as flags, with the weights as they are."""
@@ -81,7 +91,8 @@ class RowWeighting(Resumable):
                 yield
         self.heaviest = max(4, self.most_score // longest)
         # Many items start heavy: otherwise each step would give up several light ones for one.
-        initial = min(1 + self.items // _ITEMS_PER_WEIGHT, self.heaviest // 2)
+        initial = _WEIGHT_FOR_SWAPS if self.by_swaps else 1 + self.items // _ITEMS_PER_WEIGHT
+        initial = min(initial, self.heaviest // 2)
         for item in range(self.items):
             self.unserved[item] = self.unserved_at[item] = item
             self.unserved_count += 1
@@ -122,12 +133,21 @@ class RowWeighting(Resumable):
                 self._drop(self._least_missed())
                 continue
             self.steps += 1
-            self.added = self._best_for(self.unserved[self.random.below(self.unserved_count)])
-            self._add(self.added)
-            while self.spent >= self.best_cost:
-                self._drop(self._least_missed())
-            for k in range(self.unserved_count):
-                self._reweigh(self.unserved[k], 1)
+            item = self.unserved[self.random.below(self.unserved_count)]
+            if not self.by_swaps:
+                self._swap_in(self._best_for(item))
+                for k in range(self.unserved_count):
+                    self._reweigh(self.unserved[k], 1)
+            elif (value := self._best_swap(item)) >= 0:
+                self._swap_in(value)
+            else:
+                self._reweigh(item, 1)
+
+    def _swap_in(self, value: int) -> None:
+        self.added = value
+        self._add(value)
+        while self.spent >= self.best_cost:
+            self._drop(self._least_missed())
 
     def _record(self) -> None:
         self.best_cost = self.spent
@@ -159,6 +179,33 @@ class RowWeighting(Resumable):
                 best, best_merit = value, merit
         self.operations += 10 + 2 * (self.starts[item + 1] - self.starts[item])
         return best
+
+    def _best_swap(self, item: int) -> int:
+        """The item's value that gains most over what it replaces, or the oldest of those; or −1."""
+        best, best_gain = -1, 0
+        for k in range(self.starts[item], self.starts[item + 1]):
+            value = self.members[k]
+            gain = self.score[value] - self._least_loss_beside(value)
+            is_older = best >= 0 and self.moved[value] < self.moved[best]
+            if gain + is_older > best_gain:
+                best, best_gain = value, gain
+        return best
+
+    def _least_loss_beside(self, value: int) -> int:
+        """The least weight that dropping a chosen value would leave unserved, if this one came."""
+        first, end = self.taker_starts[value], self.taker_starts[value + 1]
+        loss: int = self.score[self.heap[0]] if self.size else 0
+        for k in range(first, end):
+            item = self.takers[k]
+            if self.servers[item] == 1:
+                server = self.server[item]
+                self.relief[server] += self.weight[item]
+                loss = min(loss, self.score[server] - self.relief[server])
+        for k in range(first, end):
+            if self.servers[self.takers[k]] == 1:
+                self.relief[self.server[self.takers[k]]] = 0
+        self.operations += 6 + 5 * (end - first)
+        return loss
 
     def _least_missed(self) -> int:
         """The top of the heap, but not the value that has just come."""

@@ -4,10 +4,15 @@ import pytest
 
 from cnfnv.base.limits import NEVER, Deadline, OutOfTime
 from cnfnv.fewest import dominance
-from cnfnv.fewest.dominance import reduce_cover
+from cnfnv.fewest.dominance import dominated
 from cnfnv.fewest.lists import Lists
 from cnfnv.fewest.problem import Problem
 from tests.kernels import samples
+
+
+def reduce_cover(problem, deadline):
+    left = dominated(problem, deadline)
+    return left.taken, left.components(deadline)
 
 
 @pytest.mark.parametrize("effort", [0, 100, 10**9])
@@ -36,7 +41,7 @@ def test_nothing_is_left_to_reduce():
     left = 0
     for seed in range(200):
         problem = samples.cover(seed, 100, 40)
-        for part, values in reduce_cover(problem, NEVER).components:
+        for part, values in reduce_cover(problem, NEVER)[1]:
             left += 1
             assert list(part.costs) == [problem.costs[value] for value in values]
             assert min(part.costs) > 0 and min(part.domains.lengths()) > 1

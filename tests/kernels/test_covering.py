@@ -89,6 +89,23 @@ def test_row_weighting_reaches_the_optimum_through_covers_with_nothing_spare(dea
         assert best == optimum, seed
 
 
+@pytest.mark.parametrize("most_score", [1 << 34, 1])
+def test_swaps_reach_the_optimum_through_covers_with_nothing_spare(most_score):
+    for seed in range(100):
+        problem = modest(seed, 1, most_items=30)
+        search = RowWeighting(*both_ways(problem), problem.costs, seed, most_score, by_swaps=True)
+        if seed % 2:
+            search.adopt(filled("B", problem.width, 1))
+        optimum, best = samples.cover_optimum(problem), search.best_cost
+        for _ in islice(search.slices(repeat(20)), 20_000):
+            if search.best_cost < best:
+                best, values = search.best_cost, serve_flagged(problem, search.best)
+                assert problem.accepts(values) and problem.cost(values) == best, seed
+            if best == optimum:
+                break
+        assert best == optimum or most_score == 1, seed  # weights that small cannot lead far
+
+
 def test_where_row_weighting_pauses_changes_no_move():
     rng, costs = random.Random(0), longs(range(10, 100))
     problem = Problem(Lists.of(sorted(rng.sample(range(90), 4)) for _ in range(200)), costs)

@@ -16,7 +16,7 @@ from cnfnv.fewest.arrays import layout_of
 from cnfnv.fewest.chains import ChainSearch, preferred
 from cnfnv.fewest.conflicts import by_falling_degree, conflict_graph
 from cnfnv.fewest.costs import ScaledCosts
-from cnfnv.fewest.dominance import reduce_cover
+from cnfnv.fewest.folding import FoldedCover
 from cnfnv.fewest.lists import ints, longs
 from cnfnv.fewest.local_search import LocalSearch, greedy
 from cnfnv.fewest.location import Location, has_location
@@ -52,7 +52,7 @@ def cover_traces(seed):
     for value, cost in enumerate(positive):
         positive[value] = cost or 1
     charged, exact = costs(charges.highest_cost(problem.entries)), costs((1 << 62) // 220)
-    reduced = reduce_cover(problem, NEVER)
+    reduced = FoldedCover(problem, NEVER)
     return [
         trace(
             covers.GreedyChoice(*rows, *columns, costs(covers.MOST_COST)), lambda k: list(k.chosen)
@@ -61,6 +61,10 @@ def cover_traces(seed):
             row_weighting.RowWeighting(
                 *rows, *columns, positive, seed, 1 << (34 if seed % 2 else 6)
             ),
+            lambda k: [k.steps, k.best_cost, list(k.best)],
+        ),
+        trace(
+            row_weighting.RowWeighting(*rows, *columns, longs([1]) * 70, seed, by_swaps=True),
             lambda k: [k.steps, k.best_cost, list(k.best)],
         ),
         trace(charges.DualAscent(*rows, charged, order), lambda k: k.bound),
@@ -73,7 +77,7 @@ def cover_traces(seed):
             PackingWalk(*rows, longs(problem.domains.lengths()), 70, 2000, seed),
             lambda k: list(k.packed),
         ),
-        [reduced.taken, repr(reduced.components)],
+        [reduced.paid, reduced.folds, repr(reduced.components)],
         repr(conflict_graph(problem)),
         distinct_cost(problem, range(40), NEVER),
     ]

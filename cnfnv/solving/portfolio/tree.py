@@ -8,7 +8,7 @@ from typing import Any
 from cnfnv.base.errors import TooLarge
 from cnfnv.base.limits import without_collection
 from cnfnv.fewest.covers import serve
-from cnfnv.fewest.dominance import reduce_cover
+from cnfnv.fewest.folding import FoldedCover
 from cnfnv.fewest.relaxations import (
     Relaxation,
     as_cover,
@@ -244,26 +244,20 @@ class PartTree:
         return reduction
 
     def _add_cover(self, whole: ViewPart, weight: Weight) -> None:
-        problem = whole.problem
-        taken, components = reduce_cover(problem, self._deadline)
+        folded = FoldedCover(whole.problem, self._deadline)
+        components, folds = folded.components, f", folds {folded.folds:,}" * bool(folded.folds)
         left = sum(len(component.problem) for component in components)
         self._note(
-            f"dominance takes {len(taken):,} values, and leaves {left:,} of {len(problem):,} "
-            f"variables in {len(components):,} part{'s' * (len(components) != 1)}"
+            f"dominance takes {folded.taken:,} values{folds}, and leaves {left:,} of "
+            f"{len(whole.problem):,} variables in {len(components):,} "
+            f"part{'s' * (len(components) != 1)}"
         )
-
-        def lift(solutions: Sequence[Values]) -> Values:
-            chosen = list(taken)
-            for component, values in zip(components, solutions, strict=True):
-                chosen += map(component.values.__getitem__, set(values))
-            return serve(problem, chosen)
-
-        paid = problem.price(taken)
         parts = [ViewPart(component.problem, priced=whole.priced) for component in components]
-        Reduction(whole, parts, lift, paid.__add__, exact=True, source="dominance")
+        Reduction(whole, parts, folded.lift, folded.paid.__add__, exact=True, source="dominance")
         hinted = set(whole.hint or ())
         for part, component in zip(parts, components, strict=True):
-            if chosen := [k for k, value in enumerate(component.values) if value in hinted]:
+            origins = folded.origins(component.values) if hinted else ()
+            if chosen := [k for k, value in enumerate(origins) if value in hinted]:
                 part.hint = serve(part.problem, chosen)
             self.add(part, weight)
 

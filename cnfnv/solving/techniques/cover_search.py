@@ -12,9 +12,19 @@ from functools import partial
 from itertools import compress
 
 from cnfnv.fewest.lists import longs
+from cnfnv.fewest.problem import Problem
 from cnfnv.fewest.rules import Values
 from cnfnv.solving.portfolio.parts import ViewPart
 from cnfnv.solving.portfolio.technique import Context, Technique, turns
+
+_LEAST_FOR_SWAPS, _MOST_TO_WEIGH = 2_000, 60
+
+
+def suits_swaps(problem: Problem) -> bool:
+    """Large and sparse, with equal costs. On a small or dense cover the plain steps do better."""
+    items, entries = len(problem), problem.entries
+    sparse = entries * entries <= _MOST_TO_WEIGH * items * problem.width
+    return problem.uniform and items >= _LEAST_FOR_SWAPS and sparse
 
 
 class CoverSearch(Technique[ViewPart]):
@@ -41,9 +51,8 @@ class CoverSearch(Technique[ViewPart]):
         costs, exact = scaled.numbers, scaled.exact
         if 0 in costs:
             costs, exact = longs(cost or 1 for cost in costs), False
-        search = RowWeighting(
-            domains.starts, domains.members, takers.starts, takers.members, costs, context.seed or 0
-        )
+        lists = domains.starts, domains.members, takers.starts, takers.members
+        search = RowWeighting(*lists, costs, context.seed or 0, by_swaps=suits_swaps(problem))
         if first:
             search.adopt(flags(problem, set(first) - {-1}))
         slices, reported = search.in_turns(turns()), search.best_cost
