@@ -14,6 +14,7 @@ from cnfnv.model.domains import Domain, DomainLike, SetDomain, between, to_domai
 from cnfnv.model.doubts import doubt
 from cnfnv.model.fields import Assignment, Record, SetTerm, Term, integer_names, set_names
 from cnfnv.model.objective import Changes, Expression, Lexicographic, Objective, leaves
+from cnfnv.model.packed import PackedConstraints
 from cnfnv.model.relations import Linear
 
 Solution = dict[str, Any]
@@ -23,7 +24,7 @@ _STATING = ("add", "minimize", "maximize", "_expression", "_level")
 
 
 @dataclass
-class Model:
+class Model(PackedConstraints):
     """A problem. Variables are known by their names; build it through the methods."""
 
     variables: dict[str, Domain] = field(default_factory=dict, init=False)
@@ -73,7 +74,7 @@ class Model:
             self.require_known(constraint)
             if cause := doubt(constraint, self.variables):
                 _warn(cause)
-        self.constraints.extend(constraints)
+        self.stored.extend(constraints)
 
     def minimize(self, expression: Expression | Sequence[Expression]) -> None:
         """A list is lexicographic: a later entry only breaks the ties of the earlier ones."""
@@ -85,7 +86,8 @@ class Model:
     def copy(self) -> "Model":
         twin = Model()
         twin.variables, twin.sets = dict(self.variables), dict(self.sets)
-        twin.constraints, twin.objective = list(self.constraints), self.objective
+        twin.store(self.stored, packed=self.is_packed)
+        twin.objective = self.objective
         twin.hidden = set(self.hidden)
         return twin
 
@@ -133,11 +135,6 @@ class Model:
             return self.sets[term]
         return SetDomain(to_domain(term), to_domain(term))
 
-    def label(self, position: int) -> str:
-        """What messages and cores call a constraint: its name, or its type and position."""
-        constraint = self.constraints[position]
-        return f"{constraint.type}#{position}" if constraint.name is None else constraint.name
-
     def visible(self, solution: Mapping[str, Any]) -> Solution:
         """A solution in the order of declaration, without the hidden variables."""
         names = [*self.variables, *self.sets]
@@ -152,10 +149,8 @@ class Model:
                 return f"{brief(name)} has no value"
             if not self.admits(name, solution[name]):
                 return f"{brief(name)} cannot be {brief(solution[name])}"
-        assignment = Assignment(solution)
-        for position, constraint in enumerate(self.constraints):
-            if not constraint.satisfied(assignment):
-                return f"the constraint {brief(self.label(position))} does not hold"
+        if (label := self.first_violated(Assignment(solution))) is not None:
+            return f"the constraint {brief(label)} does not hold"
         return None
 
     def admits(self, name: str, value: object) -> bool:
