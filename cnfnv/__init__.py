@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     )
     from cnfnv.model.constraint import Composite, Constraint, Sets
     from cnfnv.model.counting import AllDifferent, AtLeastNValue, AtMostNValue, NValue
+    from cnfnv.model.expressions import Variable
     from cnfnv.model.fields import Assignment, Number, Numbers, SetTerm, Term, Terms
     from cnfnv.model.model import Model
     from cnfnv.model.objective import Changes, Costs, Distinct, Sum
@@ -85,7 +86,8 @@ __all__ = [
     "Minimum", "Model", "NValue", "Number", "Numbers", "Order", "Permutation", "Plan", "Power",
     "Product", "Quotient", "Range", "RangeAllDifferent", "RangeNValue", "Remainder", "Result",
     "Roots", "Run", "SetTerm", "Sets", "Solver", "Standings", "Subset", "Sum",
-    "SymmetricAllDifferent", "Table", "Task", "Term", "Terms", "TooLarge", "Uses", "WrongAnswer",
+    "SymmetricAllDifferent", "Table", "Task", "Term", "Terms", "TooLarge", "Uses", "Variable",
+    "WrongAnswer",
     "assign", "bounds", "check", "check_on_cluster", "compare", "decode", "encode", "estimate",
     "from_graph", "from_json", "from_matrix", "model_clauses", "mystery_shopper", "nvalue_clauses",
     "propagate", "prove", "queens", "random_csp", "read", "search", "solve", "solve_on_cluster",
@@ -112,6 +114,7 @@ _HOMES = {
     ),
     "model.constraint": "Composite Constraint Sets",
     "model.counting": "AllDifferent AtLeastNValue AtMostNValue NValue",
+    "model.expressions": "Variable",
     "model.fields": "Assignment Number Numbers SetTerm Term Terms",
     "model.model": "Model",
     "model.objective": "Changes Costs Distinct Sum",

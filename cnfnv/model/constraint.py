@@ -7,6 +7,7 @@ from typing import ClassVar, Protocol, Self
 from cnfnv.base import arguments
 from cnfnv.base.errors import InputError, brief
 from cnfnv.model.domains import Domain
+from cnfnv.model.expressions import Condition, Junction, Negation
 from cnfnv.model.fields import (
     Assignment,
     Record,
@@ -39,8 +40,17 @@ class Constraint(Record):
             return
         if self.if_ is not None and self.reify is not None:
             raise InputError("a constraint takes if or reify, not both")
-        if type(self.control) is not str:
+        if type(self.control) is not str and not (self.is_draft or self._became_draft()):
             self.__dict__["if_" if self.reify is None else "reify"] = _control(self.control)
+
+    def __invert__(self) -> Condition:
+        return Negation(self)
+
+    def __and__(self, other: object) -> Condition:
+        return Junction("&", [self, other])
+
+    def __or__(self, other: object) -> Condition:
+        return Junction("|", [self, other])
 
     def holds(self, assignment: Assignment) -> bool:
         """The plain definition, `if` and `reify` aside."""

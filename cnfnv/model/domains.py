@@ -70,6 +70,13 @@ def sizes_of(domains: Sequence[Domain]) -> list[int]:
         return list(map(size, domains))
 
 
+def contains(domain: Domain, value: int) -> bool:
+    if isinstance(domain, range):
+        return value in domain
+    position = bisect_left(domain, value)
+    return position < len(domain) and domain[position] == value
+
+
 def between(domain: Domain, low: int | None = None, high: int | None = None) -> Domain:
     """The part of a domain from `low` to `high`, both included."""
     if isinstance(domain, range):

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import cast
 
+from cnfnv.base.errors import brief
 from cnfnv.model.counting import DistinctCount
 from cnfnv.model.domains import Domain, size
 from cnfnv.model.fields import Kind, Record, Terms, integer_names, kinds, set_names
@@ -12,9 +13,12 @@ from cnfnv.model.relations import BinPacking
 
 _COUNTS = (DistinctCount, Distinct)
 _ABOUT_VARS = (*_COUNTS, BinPacking)
+_NO_LABELS: Mapping[int, object] = {}
 
 
-def doubt(record: Record, variables: Mapping[str, Domain]) -> str | None:
+def doubt(
+    record: Record, variables: Mapping[str, Domain], labels: Mapping[int, object] = _NO_LABELS
+) -> str | None:
     """What to warn of, if anything. The record's variables are declared."""
     if _only_constants(record):
         kind = getattr(record, "type", "")
@@ -23,13 +27,13 @@ def doubt(record: Record, variables: Mapping[str, Domain]) -> str | None:
         return None
     if isinstance(record, BinPacking):
         if bins := _out_of_reach(dict(record.capacities), record.vars, variables):
-            return f"capacities: no variable can take {_listed('bin', bins)}"
+            return f"capacities: no variable can take {_listed('bin', bins, labels)}"
     elif record.weights:
         # Weights shared by several constraints reach past each one. Then none is missing, though.
         weights = dict(record.weights)
         values = _out_of_reach(weights, record.vars, variables)
         if values and _reaches_past({*weights, *record.except_}, record.vars, variables):
-            return f"weights: no variable can take {_listed('value', values)}"
+            return f"weights: no variable can take {_listed('value', values, labels)}"
     return None
 
 
@@ -73,6 +77,6 @@ def _reaches_past(values: set[int], terms: Terms, variables: Mapping[str, Domain
     return any(value not in values for domain in _domains(terms, variables) for value in domain)
 
 
-def _listed(noun: str, values: set[int]) -> str:
+def _listed(noun: str, values: set[int], labels: Mapping[int, object]) -> str:
     others = f", nor {len(values) - 1:,} more" if len(values) > 1 else ""
-    return f"the {noun} {min(values)}{others}"
+    return f"the {noun} {brief(labels.get(min(values), min(values)))}{others}"

@@ -7,11 +7,20 @@ from the kinds, so a new constraint needs no code in any of them.
 import dataclasses
 import operator
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set, ValuesView
 from enum import IntEnum, auto
 from functools import cache
 from itertools import chain
-from typing import Annotated, Any, ClassVar, cast, dataclass_transform, get_args, get_type_hints
+from typing import (
+    Annotated,
+    Any,
+    ClassVar,
+    TypeVar,
+    cast,
+    dataclass_transform,
+    get_args,
+    get_type_hints,
+)
 
 from cnfnv.base import arguments
 from cnfnv.base.errors import InputError, InputWarning
@@ -29,6 +38,12 @@ class Kind(IntEnum):
     ROWS = auto()
     RELATION = auto()
     PAIR_LISTS = auto()
+
+
+class Symbolic:
+    """A variable object or an expression. Only a model can turn it into names and integers."""
+
+    __slots__ = ()
 
 
 Term = Annotated[str | int, Kind.TERM]
@@ -66,6 +81,8 @@ def _listed(given: Any) -> Iterable[Any]:
 def _term(given: Any) -> str | int:
     if type(given) in (str, int):
         return given  # type: ignore[no-any-return]
+    if isinstance(given, Symbolic):
+        raise InputError("the record is a draft")
     if isinstance(plain := arguments.scalar(given), str):
         return plain
     try:
@@ -89,26 +106,32 @@ def _set(given: Any) -> str | tuple[int, ...]:
     return plain if isinstance(plain, str) else tuple(sorted(set(_integers(given))))
 
 
-def _pairs(given: Any) -> tuple[tuple[int, ...], ...]:
-    if type(given) is dict and set(map(type, chain(given, given.values()))) <= {int}:
-        return tuple(given.items())
+def pair_entries(given: Any) -> Iterator[tuple[Any, ...]]:
+    """Each value with its number, from a dict, a Series or a list of pairs."""
     form = "{value: number, ...} or [[value, number], ...]"
     entries = None if type(given) in (list, tuple) else arguments.labelled(given)
     if entries and not isinstance(given, Mapping) and arguments.is_sequence(entries[0][1]):
         entries = None  # a column of pairs
-    seen: dict[int, int] = {}
     for entry in arguments.sequence("", given, form) if entries is None else entries:
         listed = type(entry) in (list, tuple) or arguments.is_sequence(entry)
-        if len(pair := _integers(entry) if listed else ()) != 2:
+        if len(pair := tuple(_listed(entry)) if listed else ()) != 2:
             error = arguments.refusal("", form, given)
             hint = " without an index of values" if hasattr(given, "to_frame") else ""
             raise InputError(error.cause + hint)
+        yield pair
+
+
+def _pairs(given: Any) -> tuple[tuple[int, ...], ...]:
+    if type(given) is dict and set(map(type, chain(given, given.values()))) <= {int}:
+        return tuple(given.items())
+    seen: dict[int, int] = {}
+    for pair in map(_integers, pair_entries(given)):
         if seen.setdefault(*pair) != pair[1]:
             raise InputError(f"the value {pair[0]} is listed twice, with different numbers")
     return tuple(seen.items())
 
 
-def _relation(given: Any) -> str:
+def relation(given: Any) -> str:
     plain = given if type(given) is str else arguments.scalar(given)
     if not isinstance(plain, str) or plain not in RELATIONS:
         raise arguments.refusal("", f"one of {', '.join(RELATIONS)}", given)
@@ -125,8 +148,9 @@ _NORMALISE: dict[Kind, Callable[[Any], Any]] = {
     Kind.PAIRS: _pairs,
     Kind.PAIR_LISTS: lambda given: tuple(map(_pairs, _listed(given))),
     Kind.ROWS: _rows,
-    Kind.RELATION: _relation,
+    Kind.RELATION: relation,
 }
+_REREADABLE = frozenset({list, tuple, int, str, dict, range})
 
 
 @dataclass_transform(frozen_default=True, field_specifiers=(dataclasses.field,))
@@ -134,6 +158,8 @@ class Record:
     """Every subclass is a frozen dataclass whose fields are checked and turned into tuples."""
 
     __dataclass_fields__: ClassVar[dict[str, dataclasses.Field[Any]]]
+    is_draft: ClassVar[bool] = False
+    """It holds its arguments as they were given, for `drafts.py` to read when a model gets it."""
 
     def __init_subclass__(cls) -> None:
         # Comparison and printing are written once below: generating them slows every start-up.
@@ -143,9 +169,13 @@ class Record:
         values = self.__dict__
         for field, kind in kinds(type(self)).items():
             if (given := values[field]) is not self.__dataclass_fields__[field].default:
+                if type(given) not in _REREADABLE and isinstance(given, Iterator):
+                    given = values[field] = list(given)
                 try:
                     values[field] = _NORMALISE[kind](given)
                 except InputError as error:
+                    if self._became_draft():
+                        return
                     raise InputError(f"{field.rstrip('_')}: {error.cause}") from None
                 if kind is not Kind.TERMS and hasattr(given, "axes"):
                     _warn_of_other_order(field, list(given.axes[-1]), values.get("vars"))
@@ -154,16 +184,56 @@ class Record:
     def _validate(self) -> None:
         """Raise `InputError` if the fields do not fit together."""
 
+    def _became_draft(self) -> bool:
+        values = self.__dict__
+        for field, given in values.items():
+            if type(given) in (list, dict, set):
+                values[field] = given.copy()
+            elif isinstance(given, Iterator | ValuesView):
+                values[field] = list(given)
+        if self._needs_model():
+            values["is_draft"] = True
+        return self.is_draft
+
+    def _needs_model(self) -> bool:
+        return any(map(is_symbolic, self.__dict__.values()))
+
     def __eq__(self, other: object) -> bool:
-        return type(self) is type(other) and self.__dict__ == other.__dict__
+        if type(self) is not type(other) or self.is_draft or other.is_draft:
+            return self is other
+        return self.__dict__ == other.__dict__
 
     def __hash__(self) -> int:
-        return hash(tuple(self.__dict__.values()))
+        return id(self) if self.is_draft else hash(tuple(self.__dict__.values()))
 
     def __repr__(self) -> str:
         given = sorted(dataclasses.fields(self), key=lambda field: bool(field.kw_only))
-        shown = [(f.name, value) for f in given if (value := getattr(self, f.name)) != f.default]
+        differs = operator.is_not if self.is_draft else operator.ne
+        shown = [(f.name, x) for f in given if differs(x := getattr(self, f.name), f.default)]
         return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in shown)})"
+
+
+_R = TypeVar("_R", bound=Record)
+
+
+def changed(record: _R, **fields: Any) -> _R:
+    """Like `dataclasses.replace`, for fields that are valid and in their stored form."""
+    twin = object.__new__(type(record))
+    twin.__dict__.update(record.__dict__, **fields)
+    return twin
+
+
+def is_symbolic(given: Any) -> bool:
+    """Whether it is an expression or a draft, or a collection that has one."""
+    if type(given) in (str, int, range) or given is None:
+        return False
+    if isinstance(given, Symbolic | Record):
+        return getattr(given, "is_draft", True)
+    if isinstance(given, Mapping):
+        given = given.values()
+    elif type(given) not in (list, tuple) and not arguments.is_sequence(given):
+        return False
+    return any(isinstance(x, Symbolic | Record) and is_symbolic(x) for x in given)
 
 
 def _warn_of_other_order(field: str, labels: list[object], names: object) -> None:

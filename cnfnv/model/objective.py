@@ -1,15 +1,25 @@
 """What a model minimises or maximises."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import Any, ClassVar, NamedTuple, NoReturn, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 from cnfnv.base import arguments
 from cnfnv.base.errors import InputError, brief
 from cnfnv.model.constraint import Constraint, require_same_length
 from cnfnv.model.counting import AtLeastNValue, AtMostNValue, distinct_weight, require_weights
+from cnfnv.model.decimals import is_decimal
 from cnfnv.model.domains import Domain, to_integer
+from cnfnv.model.expressions import (
+    Arithmetic,
+    Condition,
+    Formula,
+    compare,
+    name_of,
+    plus,
+    times,
+)
 from cnfnv.model.fields import (
     Assignment,
     Number,
@@ -20,14 +30,17 @@ from cnfnv.model.fields import (
     Record,
     Term,
     Terms,
+    is_symbolic,
+    pair_entries,
 )
+from cnfnv.model.labels import plain_label
 from cnfnv.model.occurrences import ValueSum
 from cnfnv.model.relations import Linear, weighted_terms
 from cnfnv.model.summands import Summands
 
 
 class Quantity(Record):
-    """A number that a solution decides. `+`, `-` and `*` by an integer give weighted sums."""
+    """A number that a solution decides. Its operators give weighted sums, and conditions."""
 
     type: ClassVar[str]
     __array_ufunc__: ClassVar[None] = None  # a numpy integer on the left then asks `__rmul__`
@@ -45,30 +58,57 @@ class Quantity(Record):
     def at_least(self, bound: Term) -> Constraint:
         return _limit(bound - self)
 
-    def __add__(self, other: "Expression | int") -> "WeightedSum":
-        return WeightedSum([self, other], [1, 1])
+    def __add__(self, other: Any) -> Any:
+        return _added(self, 1, other)
 
-    def __radd__(self, other: str | int) -> "WeightedSum":
-        return WeightedSum([other, self], [1, 1])
+    def __radd__(self, other: Any) -> Any:
+        return _added(other, 1, self)
 
-    def __sub__(self, other: "Expression | int") -> "WeightedSum":
-        return WeightedSum([self, other], [1, -1])
+    def __sub__(self, other: Any) -> Any:
+        return _added(self, -1, other)
 
-    def __rsub__(self, other: str | int) -> "WeightedSum":
-        return WeightedSum([other, self], [1, -1])
+    def __rsub__(self, other: Any) -> Any:
+        return _added(other, -1, self)
 
-    def __mul__(self, factor: int) -> "WeightedSum":
+    def __mul__(self, factor: Any) -> Any:
+        if self.is_draft or _is_unusual(factor):
+            return times(self, factor)
         return WeightedSum([self], [arguments.integer("an objective's factor", factor)])
 
     __rmul__ = __mul__
 
-    def __truediv__(self, divisor: object) -> NoReturn:
-        raise InputError(
-            "an objective is an integer, so multiply the other terms instead of dividing"
-        )
+    def __truediv__(self, divisor: Any) -> Formula:
+        return Arithmetic("/", self, divisor)
 
-    def __neg__(self) -> "WeightedSum":
+    def __neg__(self) -> Any:
         return self * -1
+
+    def __le__(self, other: Any) -> Condition:
+        return compare(self, "<=", other)
+
+    def __lt__(self, other: Any) -> Condition:
+        return compare(self, "<", other)
+
+    def __ge__(self, other: Any) -> Condition:
+        return compare(self, ">=", other)
+
+    def __gt__(self, other: Any) -> Condition:
+        return compare(self, ">", other)
+
+    def __eq__(self, other: object) -> Any:
+        """Two objectives over names are data, and equal or not. All else gives a condition."""
+        if isinstance(other, Record):
+            if self is other or not (self.is_draft or other.is_draft):
+                return super().__eq__(other)
+        elif not isinstance(other, Formula) and arguments.real(other) is None:
+            return False
+        return compare(self, "=", other)
+
+    def __ne__(self, other: object) -> Any:
+        equal = self == other
+        return compare(self, "!=", other) if isinstance(equal, Condition) else not equal
+
+    __hash__ = Record.__hash__
 
 
 Expression = str | Quantity
@@ -85,6 +125,9 @@ class Distinct(Quantity):
 
     def _validate(self) -> None:
         require_weights(self.weights)
+
+    def _needs_model(self) -> bool:
+        return super()._needs_model() or _has_decimals(self.weights)
 
     @property
     def most(self) -> int:
@@ -142,10 +185,16 @@ class Costs(Quantity):
     costs: PairLists
 
     def __post_init__(self) -> None:
-        if hasattr(self.costs, "columns"):
+        if hasattr(self.costs, "columns") and not isinstance(self.vars, Mapping):
             names = self.__dict__["vars"] = list(arguments.sequence("vars", self.vars))
-            self.__dict__["costs"] = _frame_tables(self.costs, names)
+            if not is_symbolic(names):
+                keys = [name if isinstance(name, str) else object() for name in names]
+                self.__dict__["costs"] = frame_tables(self.costs, keys)
         super().__post_init__()
+
+    def _needs_model(self) -> bool:
+        tables = self.costs if arguments.is_sequence(self.costs) else ()
+        return super()._needs_model() or any(map(_has_decimals, tables))
 
     def _validate(self) -> None:
         require_same_length(vars=self.vars, costs=self.costs)
@@ -174,7 +223,9 @@ class Changes(Quantity):
             for pair in self.solution
         )
         pairs = self.solution if stored else solution_entries("Changes", self.solution)
-        self.__dict__["solution"] = tuple(map(_earlier_value, pairs))
+        self.__dict__["solution"] = pairs = tuple(map(_earlier_value, pairs))
+        if any(type(value) is not int for _, value in pairs):
+            self.__dict__["is_draft"] = True
 
     def value(self, assignment: Assignment) -> int:
         return sum(assignment.value(name) != earlier for name, earlier in self.solution)
@@ -193,8 +244,14 @@ class WeightedSum(Quantity):
     terms: Sequence[Any]
     coefficients: OptionalNumbers = None
 
+    def _needs_model(self) -> bool:
+        factors = self.coefficients if arguments.is_sequence(self.coefficients) else None
+        return super()._needs_model() or any(map(is_decimal, factors or ()))
+
     def _validate(self) -> None:
-        terms = list(arguments.sequence("terms", self.terms))
+        terms = self.__dict__["terms"] = list(arguments.sequence("terms", self.terms))
+        if is_symbolic(terms) and self._became_draft():
+            return
         factors = [1] * len(terms) if self.coefficients is None else self.coefficients
         require_same_length(terms=terms, coefficients=factors)
         flat: list[tuple[int, Expression]] = []
@@ -338,28 +395,48 @@ def solution_entries(argument: str, given: Any) -> list[tuple[str, Any]]:
         raise InputError(f"{argument}: the result has no solution")
     if (entries := arguments.labelled(given)) is None:
         raise arguments.refusal(argument, "a solution, as a dict by name, or a result", given)
-    return [(arguments.text(f"{argument}: a name", name), value) for name, value in entries]
+    return [(name_of(f"{argument}: a name", name), value) for name, value in entries]
 
 
-def _frame_tables(frame: Any, names: list[Any]) -> list[list[tuple[Any, Any]]]:
-    """A DataFrame has a column for each value. Rows go by their labels, if those are the names."""
+def frame_tables(frame: Any, keys: list[Any]) -> list[list[tuple[Any, Any]]]:
+    """A DataFrame has a column for each value. Rows go by their labels, if those are the keys."""
     rows = list(arguments.sequence("costs", frame))
     labelled = dict(zip(frame.index, rows, strict=True))
-    if len(labelled) == len(rows) and all(isinstance(n, str) and n in labelled for n in names):
-        rows = [labelled[name] for name in names]
+    if len(labelled) == len(rows) and all(key in labelled for key in keys):
+        rows = [labelled[key] for key in keys]
     return [list(zip(frame.columns, row, strict=True)) for row in rows]
 
 
-def _earlier_value(entry: tuple[str, Any]) -> tuple[str, int]:
+def _earlier_value(entry: tuple[str, Any]) -> tuple[str, Any]:
     name, value = entry
     if type(value) is int:
         return name, value
-    if arguments.is_sequence(value):
+    if arguments.is_sequence(value) and not isinstance(value, tuple | frozenset):
         raise InputError(f"Changes counts integer variables, and {brief(name)} is a set")
     try:
-        return name, to_integer(value)
+        return name, to_integer(value) if isinstance(value, int) else plain_label(value)
     except InputError as error:
         raise InputError(f"Changes: the value of {brief(name)}: {error.cause}") from None
+
+
+def _is_unusual(operand: Any) -> bool:
+    """Whether it has no place in a `WeightedSum`."""
+    if isinstance(operand, Quantity):
+        return operand.is_draft
+    return isinstance(operand, Formula | Constraint) or is_decimal(operand)
+
+
+def _added(left: Any, factor: int, right: Any) -> WeightedSum | Formula:
+    if _is_unusual(left) or _is_unusual(right):
+        return plus(left, factor, right)
+    return WeightedSum([left, right], [1, factor])
+
+
+def _has_decimals(pairs: Any) -> bool:
+    try:
+        return any(is_decimal(number) for _, number in pair_entries(pairs))
+    except InputError:
+        return False
 
 
 def _summand(given: Any) -> Expression:

@@ -1,10 +1,11 @@
-"""Two normal forms that only presolve writes. They have no JSON form."""
+"""Two normal forms of presolve. Expressions become a `ValueSum` too, so JSON can state that."""
 
 from collections import Counter
 from collections.abc import Sequence
 
+from cnfnv.base import arguments
 from cnfnv.model.constraint import Constraint, require_same_length
-from cnfnv.model.domains import Domain
+from cnfnv.model.domains import Domain, to_domain
 from cnfnv.model.fields import Assignment, Number, Numbers, Pairs, Terms
 
 
@@ -35,6 +36,7 @@ class ValueSum(Constraint):
     limit: Number
 
     def _validate(self) -> None:
+        self.__dict__["sets"] = tuple(map(to_domain, arguments.sequence("sets", self.sets)))
         require_same_length(vars=self.vars, factors=self.factors)
         require_same_length(vars=self.vars, sets=self.sets)
 

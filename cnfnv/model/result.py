@@ -1,12 +1,14 @@
 """The answer to a solve, and the check that every solution passes on its way out."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from cnfnv.base.errors import WrongAnswer
+from cnfnv.base.errors import InputError, WrongAnswer
 from cnfnv.base.version import VERSION
+from cnfnv.model.decimals import Unit, json_number
 from cnfnv.model.fields import Assignment
+from cnfnv.model.labels import json_solution
 from cnfnv.model.model import Model, Solution
 
 Status = Literal["optimal", "satisfiable", "unsatisfiable", "unknown"]
@@ -26,6 +28,7 @@ class Result:
 
     status: Status
     objective: int | None = None
+    """With decimal costs, this and `bound` leave as a float, a `Decimal` or a `Fraction`."""
     bound: int | None = None
     solution: Solution | None = None
     stats: dict[str, Any] = field(default_factory=statistics, repr=False, compare=False)
@@ -37,11 +40,36 @@ class Result:
         """The object that `--json` prints."""
         names = ("status", "objective", "bound", "solution", "stats")
         further = [name for name in ("core", "objectives") if getattr(self, name) is not None]
-        return {name: getattr(self, name) for name in (*names, *further)}
+        data = {name: getattr(self, name) for name in (*names, *further)}
+        data |= {"objective": json_number(self.objective), "bound": json_number(self.bound)}
+        if self.objectives:
+            data["objectives"] = list(map(json_number, self.objectives))
+        return data | {"solution": self.solution and json_solution(self.solution)}
+
+    def __getitem__(self, variables: Any) -> Any:
+        """The value of a variable or an expression; or a list or a dict of them, as was asked."""
+        from cnfnv.model.evaluation import looked_up
+
+        if self.solution is None:
+            raise InputError(f"the result is {self.status}, and has no solution")
+        return looked_up(self.solution, variables)
+
+    __iter__ = None
 
 
 Progress = Callable[[Result], None]
 """Receives the result so far, each time that its solution or its bound improves."""
+
+
+def in_own_terms(model: Model, result: Result) -> Result:
+    """With the model's labels and decimals, in the place of the engine's integers."""
+    if model.labels and result.solution is not None:
+        result = replace(result, solution=model.labels.shown(result.solution))
+    if not (units := model.units):
+        return result
+    objective, bound = (x and units[0].amount(x) for x in (result.objective, result.bound))
+    listed = result.objectives and list(map(Unit.amount, units, result.objectives))
+    return replace(result, objective=objective, bound=bound, objectives=listed)
 
 
 def checked(model: Model, solution: Mapping[str, Any]) -> Result:

@@ -12,7 +12,7 @@ from cnfnv.model.model import Model, Solution
 from cnfnv.model.objective import solution_entries
 from cnfnv.model.result import Result
 
-Hint = Mapping[str, Any] | Result | None
+Hint = Mapping[Any, Any] | Result | None
 
 
 def checked_hint(model: Model, hint: Hint) -> Solution | None:
@@ -30,15 +30,18 @@ def checked_hint(model: Model, hint: Hint) -> Solution | None:
         cause = f"hint: the model has no variable {brief(unknown[0])}{others}"
         warnings.warn(cause, InputWarning, stacklevel=3)
     for name, given in entries:
-        if given is not None and (name in model.variables or name in model.sets):
-            value = given if type(given) is int else _value(name, given)
+        if (given is not None or model.labels) and (name in model.variables or name in model.sets):
+            value = given if type(given) is int else _value(model, name, given)
             if model.admits(name, value):
                 values[name] = value
     return values or None
 
 
-def _value(name: str, given: Any) -> int | list[int]:
+def _value(model: Model, name: str, given: Any) -> int | list[int] | None:
+    """None for a label that the model no longer has."""
     try:
+        if model.labels and (name in model.variables or given is None):
+            return model.labels.find(given)
         if arguments.is_sequence(given):
             return sorted(set(map(to_integer, arguments.sequence("", given))))
         return to_integer(given)

@@ -17,6 +17,7 @@ from cnfnv.model.result import Progress, Result
 from cnfnv.solving.backends.abilities import find_backend
 from cnfnv.solving.explain import minimal_conflict
 from cnfnv.solving.hints import Hint, checked_gap, checked_hint
+from cnfnv.solving.own_terms import answering
 from cnfnv.solving.portfolio.parts import ModelPart
 from cnfnv.solving.portfolio.portfolio import Portfolio, carrying
 from cnfnv.solving.portfolio.technique import Context, Tally
@@ -60,15 +61,17 @@ def solve(
         arguments.function("on_progress", on_progress),
         arguments.function("log", log),
     )
-    assumed = [
-        replace(c, name=label) for label, c in parse_assumptions(require_model(model), assume)
-    ]
+    require_model(model)
+    if type(assume) is not tuple or assume:
+        model = model.copy()  # an assumption may declare helpers
+    assumed = [replace(c, name=label) for label, c in parse_assumptions(model, assume)]
     start, share = checked_hint(model, hint), checked_gap(gap)
     if context.backend is not None and context.backend.lower() == "highs":
         if assumed or explain:
             raise InputError("highs has no assumptions, which a core needs; cadical does")
         run = partial(_by_highs, replace(context, backend="highs"), log)
-        return solve_in_stages(model, afresh(model, run), deadline, on_progress, start, share)
+        stages = partial(solve_in_stages, model, afresh(model.in_integers(), run), deadline)
+        return answering(model, lambda report: stages(report, start, share), on_progress)
     abilities = find_backend(context.backend or "cadical")
     if assumed or explain:
         abilities.require("assumptions", "--explain" if explain else "--assume")

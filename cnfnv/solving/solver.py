@@ -3,35 +3,37 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from copy import copy
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar, overload
 
 from cnfnv.base import arguments
 from cnfnv.base.errors import InputError, brief
 from cnfnv.base.limits import DEFAULT_LIMITS, NEVER, Deadline, Limits
 from cnfnv.model.assumptions import Assumptions, parse_assumptions
-from cnfnv.model.constraint import Constraint
 from cnfnv.model.domains import DomainLike
-from cnfnv.model.model import Model, require_model
-from cnfnv.model.objective import Expression
+from cnfnv.model.expressions import Variable
+from cnfnv.model.model import Goal, Model, Solution, Statement, require_model
 from cnfnv.model.result import Progress, Result
 from cnfnv.solving.backends.abilities import backend_name
 from cnfnv.solving.enumeration import Counted, Solutions, enumerate_formula, in_batches
 from cnfnv.solving.hints import Hint, checked_gap, checked_hint
 from cnfnv.solving.incremental.engine import Assumed, Engine, Question
+from cnfnv.solving.own_terms import answering
 from cnfnv.solving.portfolio.portfolio import carrying
 from cnfnv.solving.portfolio.technique import Context
 from cnfnv.solving.processes import cores
 from cnfnv.solving.stages import SUMMED, solve_in_stages
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from cnfnv.encodings.registry import EncodingLike
     from cnfnv.solving.backends.model_formula import ModelFormula
 
+_Key = TypeVar("_Key")
 _SMALL_FORMULA = 300_000  # the work to build one
 
 
@@ -57,7 +59,7 @@ class Solver:
         """It has the variables and the objective. The engine has the constraints."""
         context = checked_context(encoding, backend, seed, limits)
         jobs, log = arguments.jobs(jobs) or cores(), arguments.function("log", log)
-        self._engine = Engine(copy(self._model), context, jobs, log)  # they share the variables
+        self._engine = Engine(self._model.in_integers(), context, jobs, log)  # they share variables
         self._model.constraints = []
         self._closed = False
 
@@ -72,6 +74,23 @@ class Solver:
         self._closed = True
         self._engine.close()
 
+    def var(self, domain: Any, name: str | None = None) -> Variable:
+        self._engine.declared()
+        return self._model.var(domain, name)
+
+    @overload
+    def vars(  # type: ignore[overload-overlap]
+        self, domains: Mapping[_Key, Any], name: str | None = None
+    ) -> dict[_Key, Variable]: ...
+
+    @overload
+    def vars(self, domains: Iterable[Any], name: str | None = None) -> list[Variable]: ...
+
+    def vars(self, domains: Any, name: str | None = None) -> dict[Any, Variable] | list[Variable]:
+        self._engine.declared()
+        declared: dict[Any, Variable] | list[Variable] = self._model.vars(domains, name)
+        return declared
+
     def int_var(self, name: str, domain: DomainLike) -> str:
         self._engine.declared()
         return self._model.int_var(name, domain)
@@ -80,12 +99,11 @@ class Solver:
         self._engine.declared()
         return self._model.set_var(name, possible, required)
 
-    def add(self, *constraints: Constraint, group: str | None = None) -> None:
+    def add(self, *constraints: Statement, group: str | None = None) -> None:
         """Add constraints: for good, or until their `group` is retracted."""
         group = arguments.optional_text("group", group)
-        self._model.add(*constraints)
-        self._model.constraints.clear()
-        self._engine.add(constraints, group)
+        with self._stating(group):
+            self._model.add(*constraints)
 
     def retract(self, group: str) -> None:
         """Remove a group's constraints. Its name may be used again."""
@@ -93,15 +111,17 @@ class Solver:
             raise InputError(f"there is no group {brief(group)}")
         self._engine.retract(group)
 
-    def minimize(self, expression: Expression | Sequence[Expression]) -> None:
-        self._model.minimize(expression)
+    def minimize(self, expression: Goal) -> None:
+        with self._stating():
+            self._model.minimize(expression)
 
-    def maximize(self, expression: Expression | Sequence[Expression]) -> None:
-        self._model.maximize(expression)
+    def maximize(self, expression: Goal) -> None:
+        with self._stating():
+            self._model.maximize(expression)
 
     def satisfy(self) -> None:
         """Drop the objective."""
-        self._model.objective = None
+        self._model.objective, self._model.units = None, ()
 
     def solve(
         self,
@@ -122,6 +142,18 @@ class Solver:
         minimal = arguments.flag("minimal_core", minimal_core)
         on_progress = arguments.function("on_progress", on_progress)
         start, share = checked_hint(self._model, hint), checked_gap(gap)
+        run = partial(self._solve, assumed, deadline, minimal, start, share)
+        return answering(self._model, run, on_progress)
+
+    def _solve(
+        self,
+        assumed: Assumed,
+        deadline: Deadline,
+        minimal: bool,
+        start: Solution | None,
+        share: Fraction,
+        on_progress: Progress | None,
+    ) -> Result:
         engine, before, work = self._engine, self._engine.statistics(), self._engine.work
         report = on_progress and (lambda result: on_progress(_with_totals(result, before)))
         prepare, started = partial(engine.prepare, Question(assumed)), time.monotonic()
@@ -145,7 +177,9 @@ class Solver:
         self._engine.abilities.require("assumptions", "listing solutions")
         deadline = Deadline(arguments.seconds(time_limit))
         listing = partial(self._enumerate, self._parse(assume), deadline)
-        return Solutions((solution for _, solution in listing(False)), listing(True))
+        shown = self._model.labels.shown
+        in_bulk = ((count, shown(sample)) for count, sample in listing(True))
+        return Solutions((shown(solution) for _, solution in listing(False)), in_bulk)
 
     def count(self, assume: Assumptions = (), time_limit: float | None = None) -> int | None:
         """The number of solutions; None if the time ran out."""
@@ -164,10 +198,25 @@ class Solver:
                 engine.encoded(Question(), NEVER)
         return engine.statistics()
 
+    @contextmanager
+    def _stating(self, group: str | None = None) -> Iterator[None]:
+        """The engine gets the constraints and the helpers that the model gains in the block."""
+        model, variables = self._model, len(self._model.variables)
+        try:
+            yield
+        finally:
+            if len(model.variables) > variables:
+                self._engine.declared()
+        if constraints := list(model.constraints):
+            model.constraints.clear()
+            self._engine.add(constraints, group)
+
     def _parse(self, assume: Assumptions) -> Assumed:
         if self._closed:
             raise InputError("this solver is closed")
-        if assumed := parse_assumptions(self._model, assume):
+        with self._stating():
+            assumed = parse_assumptions(self._model, assume)
+        if assumed:
             self._engine.abilities.require("assumptions", "assuming")
         return assumed
 

@@ -98,7 +98,7 @@ def test_nothing_else_is_an_integer(value):
         with pytest.raises(InputError, match=r"^the domain of 'x': expected"):
             model.int_var("x", domain)
     with pytest.raises(InputError, match=r"^weights: expected an integer"):
-        Distinct(["x"], weights={1: value})
+        cnfnv.NValue(["x"], 1, weights={1: value})
     model.int_var("x", [0, 1, 5])
     assert verify(model, {"x": value}).startswith("'x' cannot be")
 
