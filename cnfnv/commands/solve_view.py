@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import click
 
-from cnfnv.base.errors import printable
+from cnfnv.base.errors import InputError, printable
 from cnfnv.commands import options
 from cnfnv.commands.solve_options import SolveOptions
 from cnfnv.formats.competition import EXIT_CODES, closing_lines, objective_text, value_line
+from cnfnv.model.labels import json_solution
 from cnfnv.model.model import Model, Solution
-from cnfnv.model.result import Result
+from cnfnv.model.result import Result, in_own_terms
 
 _ERASE = "\r\x1b[K"
 
@@ -23,8 +24,15 @@ class SolveView:
         self._objective = ""
         self._solutions: list[Solution] = []
         self._count = 0
+        self._model = Model()
 
     def begin(self, model: Model) -> None:
+        self._model = model
+        if self._request.output and model.labels:
+            raise InputError(f"--output {self._request.output} has only integers, and no labels")
+        if self._request.verbose and model.units:
+            scales = " and ".join(f"{unit.scale:,}" for unit in model.units)
+            self.log(f"the costs and bounds in these comments are multiplied by {scales}")
         if self._request.output == "pace":  # refuse an unfit model now, not after solving it
             from cnfnv.formats import pace
 
@@ -37,6 +45,7 @@ class SolveView:
 
     def improved(self, result: Result) -> None:
         self._erase()
+        result = in_own_terms(self._model, replace(result, solution=None))
         if self._lines and result.objective is not None:
             if (text := objective_text(result)) != self._objective:
                 click.echo(f"o {text}")
@@ -46,15 +55,17 @@ class SolveView:
 
     def listed(self, result: Result) -> None:
         self._count += 1
+        solution = json_solution(self._model.labels.shown(result.solution or {}))
         if self._lines:
-            click.echo(value_line(result.solution or {}))
+            click.echo(value_line(solution))
         else:
-            self._solutions.append(result.solution or {})
+            self._solutions.append(solution)
 
     def finish(self, model: Model, result: Result) -> int:
         request = self._request
         self.improved(result)
         self._erase()
+        result = in_own_terms(model, result)
         if request.list_all:
             self._finish_listing(result)
         elif request.count:

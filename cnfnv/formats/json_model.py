@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import re
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cache
@@ -12,17 +13,19 @@ from cnfnv.base.errors import InputError, InputWarning, brief, suggestion
 from cnfnv.base.limits import DEFAULT_LIMITS, Limits
 from cnfnv.base.output import PathLike, whole_file
 from cnfnv.base.text import Source
+from cnfnv.formats import json_labels
 from cnfnv.formats.json_text import Key, line_of, parse
-from cnfnv.model.domains import Domain, size, to_domain
+from cnfnv.model.decimals import MOST_PLACES, Unit
+from cnfnv.model.domains import Domain, size, to_domain, to_integer
 from cnfnv.model.doubts import doubt
-from cnfnv.model.fields import Record
+from cnfnv.model.fields import Record, integer_names
+from cnfnv.model.labels import json_value
 from cnfnv.model.model import Model, require_model
 from cnfnv.model.objective import (
     Changes,
     Costs,
     Distinct,
     Expression,
-    Lexicographic,
     Sum,
     SumLimit,
     WeightedSum,
@@ -34,6 +37,8 @@ from cnfnv.model.registry import CONSTRAINT_TYPES
 VERSION = 1
 
 _SECTIONS = ("version", "variables", "sets", "hidden", "constraints", "minimize", "maximize")
+_STATED = CONSTRAINT_TYPES | {ValueSum.type: ValueSum}
+_FRACTION = re.compile(r"-?[0-9]{1,4000}/[1-9][0-9]{0,4000}")
 _MOST_WARNINGS = 3
 _OBJECTIVE_TYPES = {kind.type: kind for kind in (Distinct, Sum, Costs, Changes, WeightedSum)}
 
@@ -65,7 +70,11 @@ def to_json(model: Model) -> dict[str, Any]:
     """The model as plain lists and dicts, which `from_json` turns back into an equal model."""
     require_model(model)
     data: dict[str, Any] = {"version": VERSION}
+    if labels := model.labels.by_code:
+        data["labels"] = list(map(json_labels.label_json, labels.values()))
     data["variables"] = {name: _domain_json(values) for name, values in model.variables.items()}
+    for name in filter(model.labels.is_coded, model.labels.variables):
+        data["variables"][name] = [json_value(labels.get(v, v)) for v in model.variables[name]]
     if model.sets:
         data["sets"] = {
             name: {"required": _set_json(required), "possible": _set_json(possible)}
@@ -73,10 +82,12 @@ def to_json(model: Model) -> dict[str, Any]:
         }
     if model.hidden:
         data["hidden"] = [name for name in (*model.variables, *model.sets) if name in model.hidden]
-    data["constraints"] = [_record_json(each, CONSTRAINT_TYPES) for each in model.constraints]
+    data["constraints"] = [_record_json(model, each, _STATED) for each in model.constraints]
     if model.objective:
-        goal, maximize = model.objective
-        data["maximize" if maximize else "minimize"] = _objective_json(goal)
+        levels = [_objective_json(model, level.expression) for level in model.objective.levels]
+        levels = list(map(_in_units, levels, model.units)) or levels
+        key = "maximize" if model.objective.maximize else "minimize"
+        data[key] = levels if model.objective.is_list else levels[0]
     return data
 
 
@@ -123,11 +134,11 @@ def _fields(record_type: Any) -> dict[str, dataclasses.Field[Any]]:
     return {field.name.rstrip("_"): field for field in fields}
 
 
-def _record_json(record: Record, types: Mapping[str, Any]) -> dict[str, Any]:
+def _record_json(model: Model, record: Record, types: Mapping[str, Any]) -> dict[str, Any]:
     data: dict[str, Any] = {"type": getattr(record, "type", None)}
-    if isinstance(record, SumLimit | ValueSum):
+    if isinstance(record, SumLimit):
         raise InputError(
-            "JSON cannot state a limit on Costs, Changes or a weighted sum; save the model with "
+            "JSON cannot state a limit on a weighted sum with Distinct; save the model with "
             "its objective, or export CNF"
         )
     if types.get(data["type"]) is not type(record):
@@ -136,21 +147,45 @@ def _record_json(record: Record, types: Mapping[str, Any]) -> dict[str, Any]:
     for key, field in _fields(types[data["type"]]).items():
         if (value := getattr(record, field.name)) != field.default:
             data[key] = _listed(value)
+    is_labelled = model.labels and any(map(model.labels.is_coded, integer_names(record)))
+    if isinstance(record, ValueSum):
+        data["sets"] = list(map(list if is_labelled else _set_json, record.sets))
+    if is_labelled or (model.labels and data["type"] == "assign_nvalues"):
+        return json_labels.with_texts(model, type(record), data)
     return data
 
 
-def _objective_json(goal: Expression) -> Any:
+def _in_units(level: Any, unit: Unit) -> Any:
+    """The integers stay, with the factor that turns them into the user's amounts."""
+    if unit.scale == 1:
+        return level
+    factor = f"1/{unit.scale}" if 10**MOST_PLACES % unit.scale else 1 / unit.scale
+    return {"type": WeightedSum.type, "terms": [level], "coefficients": [factor]}
+
+
+def _objective_json(model: Model, goal: Expression) -> Any:
     match goal:
         case str():
             return goal
-        case Lexicographic(levels=levels):
-            return list(map(_objective_json, levels))
         case Changes(solution=solution):
-            return {"type": goal.type, "from": dict(solution)}
+            labels = model.labels.by_code
+            return {
+                "type": goal.type,
+                "from": {x: json_value(labels.get(v, v)) for x, v in solution},
+            }
         case WeightedSum(terms=terms, coefficients=factors):
-            stated = list(map(_objective_json, terms))
+            stated = [_objective_json(model, term) for term in terms]
             return {"type": goal.type, "terms": stated, "coefficients": _listed(factors)}
-    return _record_json(goal, _OBJECTIVE_TYPES)
+    return _record_json(model, goal, _OBJECTIVE_TYPES)
+
+
+def _factor(given: Any) -> Any:
+    """A fraction that has no decimal form is a text such as "1/3"."""
+    if not isinstance(given, str) or not _FRACTION.fullmatch(given):
+        return given
+    from fractions import Fraction
+
+    return Fraction(given)
 
 
 class _Reader:
@@ -175,14 +210,20 @@ class _Reader:
             raise InputError(f'expected an object with "variables", not {brief(data)}')
         self._check_version(data.get("version", VERSION))
         self.path = ()
-        self._check_keys(data, _SECTIONS, ["variables"])
+        self._check_keys(data, (*_SECTIONS, "labels"), ["variables"])
+        for position, entry in enumerate(self._section(data, "labels", [])):
+            self.path = ("labels", position)
+            self._label(entry)
         variables = self._section(data, "variables", {})
         sets = self._section(data, "sets", {})
         self.path = ("variables",)
         self._limits.check("variables", len(variables) + len(sets), "the model has {} variables")
         for name, domain in variables.items():
             self.path = ("variables", name)
-            self._model.int_var(name, self._domain(name, domain))
+            if self._model.labels and type(domain) is list and str in map(type, domain):
+                self._labelled(name, domain)
+            else:
+                self._model.int_var(name, self._domain(name, domain))
         for name, bounds in sets.items():
             self.path = ("sets", name)
             self._set(name, bounds)
@@ -194,7 +235,7 @@ class _Reader:
         for position, entry in enumerate(self._section(data, "constraints", [])):
             self.path = ("constraints", position)
             try:
-                self._model.add(constraint := self._record(entry, CONSTRAINT_TYPES))
+                self._model.add(constraint := self._record(entry, _STATED))
             except InputError as error:
                 raise InputError(f"constraints[{position}]: {error.cause}") from None
             self._note_doubt(constraint)
@@ -202,7 +243,10 @@ class _Reader:
         return self._model
 
     def _note_doubt(self, stated: Record | str) -> None:
-        if not isinstance(stated, str) and (cause := doubt(stated, self._model.variables)):
+        model = self._model
+        if not isinstance(stated, str) and (
+            cause := doubt(stated, model.variables, model.labels.by_code)
+        ):
             self._doubts.append((self.path, cause))
 
     def _check_version(self, version: Any) -> None:
@@ -247,6 +291,29 @@ class _Reader:
             self._limits.check("domain_size", size(values), f"{brief(name)} has {{}} values")
         return values
 
+    def _label(self, entry: Any) -> None:
+        labels = self._model.labels
+        try:
+            if labels.find(label := json_labels.label_from(entry)) is not None:
+                cause = "is an integer" if isinstance(label, int) else "is listed twice"
+                raise InputError(f"{brief(entry)} {cause}")
+            labels.code(label)
+        except InputError as error:
+            raise InputError(f"labels: {error.cause}") from None
+
+    def _labelled(self, name: str, given: list[Any]) -> None:
+        model = self._model
+        try:
+            values = [
+                json_labels.code_of(model, v)
+                if type(v) is str
+                else model.labels.value(to_integer(v))
+                for v in given
+            ]
+        except InputError as error:
+            raise InputError(f"the domain of {brief(name)}: {error.cause}") from None
+        model.labels.attach([model.int_var(name, self._domain(name, values))])
+
     def _set(self, name: str, bounds: Any) -> None:
         if not isinstance(bounds, Mapping):
             cause = f'expected an object with "possible", not {brief(bounds)}'
@@ -264,6 +331,8 @@ class _Reader:
         fields = _fields(types[kind])
         required = [key for key, field in fields.items() if field.default is dataclasses.MISSING]
         self._check_keys(entry, ("type", *fields), required)
+        if self._model.labels:
+            entry = json_labels.with_codes(self._model, types[kind], entry)
         return types[kind](**{fields[k].name: value for k, value in entry.items() if k != "type"})
 
     def _objective(self, data: Mapping[str, Any]) -> None:
@@ -306,8 +375,10 @@ class _Reader:
                 **entry,
                 "terms": self._expressions(arguments.sequence("terms", entry["terms"])),
             }
+            if isinstance(factors := entry.get("coefficients"), list):
+                entry["coefficients"] = list(map(_factor, factors))
             self.path = path
-        if kind == Costs.type and isinstance(entry.get("costs"), list):
+        if kind == Costs.type and isinstance(entry.get("costs"), list) and not self._model.labels:
             self._check_tables(entry["costs"])
         record, path = self._record(entry, _OBJECTIVE_TYPES), self.path
         for position, term in enumerate(getattr(record, "vars", ())):
@@ -325,7 +396,8 @@ class _Reader:
             if type(value) is not int or name not in self._model.variables:
                 self.path = (*path, "from", name)
                 self._model.require_integer(arguments.text("from: a name", name))
-                Changes({name: value})
+                if not (self._model.labels and isinstance(value, str)):
+                    arguments.integer(f"Changes: the value of {brief(name)}", value)
         self.path = path
         return Changes(earlier)
 

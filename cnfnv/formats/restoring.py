@@ -13,7 +13,7 @@ from typing import Any
 from cnfnv.base.errors import InputWarning, TooLarge, WrongAnswer
 from cnfnv.base.limits import DEFAULT_LIMITS, Limits
 from cnfnv.formats.json_model import from_json, to_json
-from cnfnv.formats.variable_map import MapReader, map_line
+from cnfnv.formats.variable_map import MapReader, legend_lines, map_line
 from cnfnv.model.model import Model, Solution
 from cnfnv.model.objective import Costs, Distinct, Sum, SumLimit, WeightedSum
 from cnfnv.model.occurrences import Quotas, ValueSum
@@ -46,7 +46,8 @@ def restoring_lines(model: Model, fixed: Solution, steps: Iterable[Step]) -> Ite
     """`fixed` has the variables that the steps start from, and that have no literals."""
     yield map_line("fixed", fixed)
     yield from (map_line("step", _as_data(step)) for step in steps)
-    stated = model.without_objective()
+    yield from legend_lines(model)
+    stated = model.without_objective().in_integers()
     stated.constraints = [c for c in model.constraints if CONSTRAINT_TYPES.get(c.type) is type(c)]
     yield map_line("model", to_json(stated))
     yield from (

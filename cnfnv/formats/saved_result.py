@@ -23,8 +23,8 @@ def read_solutions(path: PathLike, limits: Limits) -> list[tuple[dict[str, Any],
         raise source.error("a solution maps names to values", line_of(source, ["solutions"]))
     first = [] if one is None else [(one, result.get("objective"))]
     if one is not None and (values := result.get("objectives")) is not None:
-        if not isinstance(values, list) or not all(type(value) is int for value in values):
-            cause = f"objectives: expected a list of integers, not {brief(values)}"
+        if not isinstance(values, list) or not all(type(x) in (int, float) for x in values):
+            cause = f"objectives: expected a list of numbers, not {brief(values)}"
             raise source.error(cause, line_of(source, ["objectives"]))
         first.append((one, values))
     return [*first, *((solution, None) for solution in listed)]
@@ -43,7 +43,8 @@ def read_hint(path: PathLike, model: Model, limits: Limits) -> dict[str, Any]:
         is_set = name in model.sets
         members = value if is_set else [value]
         is_whole = isinstance(members, list) and all(type(member) is int for member in members)
-        if value is not None and not is_whole:
+        is_label = isinstance(value, str) and bool(model.labels) and not is_set
+        if value is not None and not is_whole and not is_label:
             expected = "a list of integers" if is_set else "an integer"
             cause = f"the value of {brief(name)}: expected {expected}, not {brief(value)}"
             raise source.error(cause, line_of(source, ["solution", name]))

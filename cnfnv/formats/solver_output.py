@@ -54,7 +54,7 @@ def decode(cnf: PathLike, output: PathLike, limits: Limits = DEFAULT_LIMITS) -> 
         from cnfnv.formats.restoring import restore
 
         solution = restore(reader, solution, limits)
-    return Result(status, solution=solution)
+    return Result(status, solution=reader.labels().shown(solution))
 
 
 def _failed_clause(clauses: Array, truth: Array) -> str | None:

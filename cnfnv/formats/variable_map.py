@@ -9,6 +9,9 @@ from cnfnv.base.text import Source
 from cnfnv.encodings.context import EncodingContext
 from cnfnv.encodings.nvalue.names import Index
 from cnfnv.encodings.sink import TRUE, Array
+from cnfnv.formats.json_labels import label_from, label_json
+from cnfnv.model.labels import Labels
+from cnfnv.model.model import Model
 
 EXACT_VERSION, LATEST_VERSION = 1, 2
 """A reader of the first would skip `pick`, `sum` and the way back, and so must refuse those."""
@@ -34,6 +37,17 @@ def variable_lines(context: EncodingContext, hidden: Collection[str] = ()) -> It
         if name not in hidden:
             le, eq = x.le[:-1].tolist(), x.eq.tolist()
             yield map_line("var", {"name": name, "values": list(x.values), "le": le, "eq": eq})
+
+
+def legend_lines(model: Model) -> Iterator[str]:
+    """What the integers mean to the user: each label's code, and the objective's scale."""
+    labels = model.labels
+    for code, label in labels.by_code.items():
+        yield map_line("label", {"value": code, "label": label_json(label)})
+    for name in filter(labels.is_coded, labels.variables):
+        yield map_line("labelled", name)
+    if model.units:
+        yield map_line("scale", model.units[0].scale)
 
 
 def projection_line(context: EncodingContext) -> str:
@@ -94,6 +108,18 @@ class MapReader:
 
     def damage(self, offset: int) -> Exception:
         return self.source.error("this line of the map is damaged", self.source.line_at(offset))
+
+    def labels(self) -> Labels:
+        labels = Labels()
+        for kind, content, offset in self.lines("label", "labelled"):
+            try:
+                if kind == "label":
+                    labels.by_code[content["value"]] = label_from(content["label"])
+                else:
+                    labels.attach([content])
+            except (KeyError, RecursionError, TypeError, ValueError):
+                raise self.damage(offset) from None
+        return labels
 
     def entries(self) -> list[MapEntry]:
         entries = []

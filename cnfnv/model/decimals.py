@@ -15,7 +15,7 @@ Exact: TypeAlias = "int | Fraction"
 Amount: TypeAlias = "int | float | Decimal | Fraction"
 
 _DIGITS = 15  # a float keeps so many, and the rest is noise: 0.1 + 0.2 is 0.3
-_MOST_PLACES = 9
+MOST_PLACES = 9
 _LARGEST_EXPONENT = 4000
 
 
@@ -59,8 +59,8 @@ def exact(given: Any) -> Exact:
         return Fraction(given)
     # The text of a numpy float32 is shorter than that of its Python value.
     number = Fraction(f"{float(str(given)):.{_DIGITS}g}")
-    if 10**_MOST_PLACES % number.denominator:
-        raise InputError(f"{given} has more than {_MOST_PLACES} decimals; round it")
+    if 10**MOST_PLACES % number.denominator:
+        raise InputError(f"{given} has more than {MOST_PLACES} decimals; round it")
     return number
 
 

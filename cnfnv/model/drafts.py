@@ -27,6 +27,7 @@ from cnfnv.model.fields import (
     Record,
     Symbolic,
     Term,
+    holds_values,
     integer_names,
     kinds,
     pair_entries,
@@ -44,16 +45,7 @@ from cnfnv.model.objective import (
 from cnfnv.model.relations import BinPacking, Linear
 from cnfnv.model.scope import Scope
 
-_NUMBERS = {"count", "counts", "other_count", "index", "indices", "start", "sizes", "coefficients"}
-_NUMBERS |= {"factors", "limit"}
-_ON_NUMBERS = {"distance", "clause", "maximum", "minimum", "product", "quotient", "remainder"}
-_ON_NUMBERS |= {"power", "symmetric_all_different", "domain", "contiguity"}
 _MOST_WEIGHTS = 1_000_000
-
-
-def holds_values(record_type: str, field: str) -> bool:
-    """Whether labels may stand there. Elsewhere, an integer is a number or a position."""
-    return field not in _NUMBERS and record_type not in _ON_NUMBERS
 
 
 def as_expression(draft: Record) -> Any:

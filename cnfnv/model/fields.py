@@ -150,6 +150,10 @@ _NORMALISE: dict[Kind, Callable[[Any], Any]] = {
     Kind.ROWS: _rows,
     Kind.RELATION: relation,
 }
+_NUMBERS = {"count", "counts", "other_count", "index", "indices", "start", "sizes", "coefficients"}
+_NUMBERS |= {"factors", "limit"}
+_ON_NUMBERS = {"distance", "clause", "maximum", "minimum", "product", "quotient", "remainder"}
+_ON_NUMBERS |= {"power", "symmetric_all_different", "domain", "contiguity"}
 _REREADABLE = frozenset({list, tuple, int, str, dict, range})
 
 
@@ -221,6 +225,11 @@ def changed(record: _R, **fields: Any) -> _R:
     twin = object.__new__(type(record))
     twin.__dict__.update(record.__dict__, **fields)
     return twin
+
+
+def holds_values(record_type: str, field: str) -> bool:
+    """Whether labels may stand there. Elsewhere, an integer is a number or a position."""
+    return field not in _NUMBERS and record_type not in _ON_NUMBERS
 
 
 def is_symbolic(given: Any) -> bool:

@@ -30,7 +30,6 @@ from cnfnv.model.fields import OPPOSITE, Term, changed
 from cnfnv.model.linear_form import (
     LinearForm,
     WholeForm,
-    constant,
     flag_of,
     objective_of,
     reified,
@@ -38,7 +37,7 @@ from cnfnv.model.linear_form import (
 from cnfnv.model.objective import Expression, Quantity
 from cnfnv.model.relations import Distance, Linear, Maximum, Product, Quotient, Remainder
 from cnfnv.model.scope import Scope
-from cnfnv.model.value_tests import ValueTest, among, ordered, stated, value_test
+from cnfnv.model.value_tests import ValueTest, among, constant, ordered, stated, value_test
 
 
 class Flattener:

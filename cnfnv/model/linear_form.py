@@ -15,7 +15,7 @@ from cnfnv.model.occurrences import ValueSum
 from cnfnv.model.relations import Linear
 from cnfnv.model.scope import Scope
 from cnfnv.model.summands import Summands, within
-from cnfnv.model.value_tests import ONE, ValueTest, among, stated
+from cnfnv.model.value_tests import ONE, ValueTest, among, constant, stated
 
 _MOST_PRICED = 1000  # values of one test in a cost table; a wider test gets a flag
 
@@ -177,10 +177,6 @@ def objective_of(scope: Scope, form: LinearForm, scale: int) -> Expression:
         case [(1, only)]:
             return only
     return WeightedSum([term for _, term in weighted], [factor for factor, _ in weighted])
-
-
-def constant(truth: bool) -> Constraint:
-    return Linear((), "<=" if truth else "<", 0)
 
 
 def flag_of(scope: Scope, test: ValueTest) -> str:

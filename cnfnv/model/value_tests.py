@@ -54,12 +54,18 @@ def among(scope: Scope, name: str, given: Iterable[Any]) -> ValueTest:
     return ValueTest(name, integer_domain(v for v in values if v is not None))
 
 
+def constant(truth: bool) -> Constraint:
+    return Linear((), "<=" if truth else "<", 0)
+
+
 def stated(scope: Scope, test: ValueTest) -> Constraint:
     """A comparison with a number, where there is one: a `Solver` has a quick way with those."""
     (name, values, inside), domain = test, scope.domain(test.name)
+    if not values:
+        return constant(not inside)
     if size(values) == 1:
         return Linear([name], "=" if inside else "!=", values[0])
-    if values and not scope.labels.is_coded(name):
+    if not scope.labels.is_coded(name):
         if values == between(domain, high=values[-1]):
             return Linear([name], "<=" if inside else ">", values[-1])
         if values == between(domain, low=values[0]):

@@ -18,6 +18,10 @@ def drawings(first, maker=lambda: None):
     return ((seed, Drawing(random.Random(seed), maker())) for seed in range(first, first + BATCH))
 
 
+def saved(model):
+    return cnfnv.from_json(json.loads(json.dumps(cnfnv.to_json(model))))
+
+
 def as_set(solutions):
     listed = [frozenset(solution.items()) for solution in solutions]
     assert len(listed) == len(set(listed))
@@ -31,6 +35,7 @@ def test_a_condition_has_exactly_its_solutions(first):
         drawing.model.add(stated)
         expected = as_set(filter(holds, drawing.assignments()))
         assert as_set(cnfnv.Solver(drawing.model).solutions()) == expected, (seed, stated)
+        assert saved(drawing.model) == drawing.model, seed
 
 
 @batches
@@ -41,7 +46,7 @@ def test_an_objective_has_its_optimum(first):
         model.add(stated)
         (model.maximize if best is max else model.minimize)(0 * drawing.flag + goal)
         optimum = best(map(cost, filter(holds, drawing.assignments())), default=None)
-        result = cnfnv.solve(model, jobs=1)
+        result = cnfnv.solve(saved(model) if seed % 4 == 0 else model, jobs=1)
         if optimum is None:
             assert result.status == "unsatisfiable", (seed, stated)
         else:

@@ -201,17 +201,19 @@ def test_numpy_and_pandas_values_make_objectives():
     "make",
     [
         lambda: Costs(["a", "b"], [[5, 6], [7, 8]]),
-        lambda: Costs(["a"], [{1: 0.5}]),
+        lambda: Costs(["a"], [{1: float("nan")}]),
         lambda: Costs(["a"], {1: 5}),
         lambda: Changes([1, 2]),
         lambda: Changes((1, 2)),
         lambda: Changes({"a": None}),
-        lambda: 0.5 * Changes({"a": 1}),
-        lambda: Changes({"a": 1}) / 2,
+        lambda: 1 / 3 * Changes({"a": 1}),
+        lambda: Changes({"a": 1}) / 0,
         lambda: Changes({"a": 1}) * Changes({"a": 1}),
         lambda: Changes({"a": 1}) + None,
     ],
 )
 def test_a_wrong_objective_is_refused(make):
+    model = cnfnv.Model()
+    model.int_var("a", [1, 2])
     with pytest.raises(InputError):
-        make()
+        model.minimize(make())
