@@ -18,6 +18,6 @@ def command(cnf: str, output: str, as_json: bool, limits: Limits) -> None:
 
     result = decode(cnf, output, limits)
     if as_json:
-        options.print_json({"status": result.status, "solution": result.solution})
+        options.print_json({"status": result.status, "solution": result.to_json()["solution"]})
     else:
         click.echo("\n".join(closing_lines(result)))

@@ -43,8 +43,18 @@ encoding_option = click.option(
 time_limit_option = click.option(
     "-t", "--time-limit", type=_Seconds(min=0), help="Seconds for the whole run."
 )
+
+
+def _amount(text: str) -> int | float:
+    """Only a model with decimal costs takes a decimal."""
+    try:
+        return float(text) if "." in text else int(text)
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is not a valid integer.") from None
+
+
 at_most_option = click.option(
-    "--at-most", type=int, metavar="K", help='Ask "objective ≤ K?" instead of optimising.'
+    "--at-most", type=_amount, metavar="K", help='Ask "objective ≤ K?" instead of optimising.'
 )
 
 _LIMITS = {

@@ -60,7 +60,6 @@ def command(
 
     from cnfnv.formats.reading import read
     from cnfnv.strength.fixpoint import propagate
-    from cnfnv.strength.grid import grid
 
     chosen = click.get_current_context().get_parameter_source("encoding") != ParameterSource.DEFAULT
     fixpoint = propagate(
@@ -76,4 +75,4 @@ def command(
         print_json(fixpoint.to_json())
     else:
         width = shutil.get_terminal_size((100, 0)).columns
-        click.echo(grid(fixpoint.before, fixpoint.domains, width, colour=True))
+        click.echo(fixpoint.picture(width, colour=True))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import click
@@ -11,6 +11,7 @@ import click
 from cnfnv.base.limits import Deadline, Limits, OutOfTime
 from cnfnv.formats.reading import read
 from cnfnv.model.assumptions import parse_assumptions
+from cnfnv.model.decimals import Amount
 from cnfnv.model.model import Model
 from cnfnv.model.result import Result, statistics
 from cnfnv.solving.dispatch import Request
@@ -31,7 +32,7 @@ _EXCLUSIVE = {
 
 
 class Display(Protocol):
-    """What is shown of a run."""
+    """What is shown of a run. Its results are in the engine's integers."""
 
     def begin(self, model: Model) -> None: ...
 
@@ -50,7 +51,7 @@ class SolveOptions:
     encoding: str
     solver: str | None
     time_limit: float | None
-    at_most: int | None
+    at_most: Amount | None
     list_all: bool
     count: bool
     hint: str | None
@@ -117,7 +118,7 @@ class SolveOptions:
             return view.finish(Model(), Result("unknown", stats=statistics(encoding=self.encoding)))
         view.begin(model)
         asked = model if self.at_most is None else model.at_most(self.at_most)
-        parse_assumptions(asked, self.assume)
+        assumed = [replace(c, name=text) for text, c in parse_assumptions(asked, self.assume)]
         search = {"filter": self.filter, "order": self.order or "domain"}
         request = Request(
             self.encoding,
@@ -125,7 +126,7 @@ class SolveOptions:
             self.seed,
             self.jobs,
             self.limits,
-            self.assume,
+            assumed,
             self.explain,
             self.proof,
             self.scheduler,
@@ -137,11 +138,12 @@ class SolveOptions:
         )
         log = view.log if self.verbose else None
         report = view.listed if self.list_all else view.improved
-        return view.finish(model, request.supervised(asked, deadline, report, log))
+        return view.finish(model, request.supervised(asked.in_integers(), deadline, report, log))
 
     def _read_hint(self, model: Model) -> dict[str, Any] | None:
         if self.hint is None:
             return None
         from cnfnv.formats.saved_result import read_hint
+        from cnfnv.solving.hints import checked_hint
 
-        return read_hint(self.hint, model, self.limits)
+        return checked_hint(model, read_hint(self.hint, model, self.limits))

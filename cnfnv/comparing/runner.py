@@ -154,7 +154,7 @@ def _models(
         for name, model in models.items():
             with Source(name, "").placing():
                 models[name] = model.at_most(at_most)
-    return {_printable(name): model for name, model in models.items()}
+    return {_printable(name): model.in_integers() for name, model in models.items()}
 
 
 def _printable(name: str) -> str:

@@ -1,14 +1,17 @@
 """A whole model's clauses as lists, for a PySAT program."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from cnfnv.base import arguments
+from cnfnv.base.errors import InputError
 from cnfnv.base.limits import DEFAULT_LIMITS, Limits
 from cnfnv.encodings.compiler import Compiler
 from cnfnv.encodings.estimate import require_fit
 from cnfnv.encodings.literals import numbers, truth_table
 from cnfnv.encodings.registry import EncodingLike, find_encoding
 from cnfnv.encodings.sink import BlockSink
+from cnfnv.model.expressions import Variable, name_of
 from cnfnv.model.model import Model, Solution, require_model
 from cnfnv.model.result import checked
 
@@ -22,9 +25,12 @@ class ModelClauses:
         self.variables = sink.variables
         sink.blocks.clear()
 
-    def literal(self, name: str, value: int) -> int:
+    def literal(self, name: str | Variable, value: Any) -> int:
         """The literal of `name = value`; for a set, that the value is a member."""
-        name, value = arguments.text("name", name), arguments.integer("value", value)
+        name, labels = name_of("name", name), self._compiler.model.labels
+        if labels.is_coded(name) and labels.find(value) is None:
+            raise InputError(labels.unknown(value))
+        value = labels.find(value) if labels.is_coded(name) else arguments.integer("value", value)
         if (members := self._compiler.sets.get(name)) is not None:
             return int(members.contains(numbers([value]))[0])
         self._compiler.model.require_integer(name)
@@ -35,7 +41,8 @@ class ModelClauses:
         listed = arguments.sequence("literals", literals, "a SAT solver's model, a list")
         given = (arguments.integer("literals", literal) for literal in listed)
         truth = truth_table((x for x in given if 0 < x <= self.variables), self.variables)
-        return checked(self._compiler.model, self._compiler.decode(truth)).solution or {}
+        model = self._compiler.model
+        return model.labels.shown(checked(model, self._compiler.decode(truth)).solution or {})
 
 
 def model_clauses(

@@ -3,6 +3,7 @@
 import json
 import re
 
+from cnfnv.model.labels import json_value
 from cnfnv.model.model import Solution
 from cnfnv.model.result import Result
 
@@ -22,8 +23,15 @@ def quoted(text: str, special: str = r'[\s="]') -> str:
 
 
 def value_line(solution: Solution) -> str:
-    pairs = (f"{quoted(name)}={str(value).replace(' ', '')}" for name, value in solution.items())
+    pairs = (f"{quoted(name)}={_value_text(value)}" for name, value in solution.items())
     return " ".join(["v", *pairs])
+
+
+def _value_text(value: object) -> str:
+    """A label is quoted, too, if it looks like an integer or a set."""
+    if isinstance(plain := json_value(value), str):
+        return quoted(plain, r'[\s="]|^[+-]?[0-9]+$|^\[')
+    return str(plain).replace(" ", "")
 
 
 def objective_text(result: Result) -> str:

@@ -18,6 +18,7 @@ from cnfnv.encodings.sums import Total
 from cnfnv.formats.variable_map import (
     EXACT_VERSION,
     auxiliary_lines,
+    legend_lines,
     map_line,
     projection_line,
     variable_lines,
@@ -97,7 +98,7 @@ def write(
         else:
             compiler.compile()
         lines = [f"cnfnv {EXACT_VERSION}", *variable_lines(compiler, model.hidden)]
-        lines.append(projection_line(compiler))
+        lines += [*legend_lines(model), projection_line(compiler)]
         goal = model.objective if weighted else None
         objective = goal and (goal.sign, compiler.objective_total(goal))
         return Preamble([*lines, *names, *auxiliary_lines(None, "objective", found)], objective)

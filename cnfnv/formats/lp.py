@@ -22,6 +22,7 @@ from cnfnv.encodings.ilp.columns import Columns
 from cnfnv.encodings.ilp.loading import add_rows, load, require_success
 from cnfnv.encodings.ilp.program import WRITING, Program
 from cnfnv.encodings.sink import TRUE
+from cnfnv.formats.variable_map import legend_lines
 from cnfnv.model.model import Model
 
 _COMMENT = {".lp": "\\", ".mps": "*"}
@@ -94,6 +95,7 @@ def _header(model: Model, sign: int) -> Iterator[str]:
     for k, (name, bounds) in enumerate(model.sets.items()):
         entry = {"name": name, "column": f"s{k}", "required": list(bounds.required)}
         yield "set " + json.dumps(entry)
+    yield from legend_lines(model)
     if model.objective:
         yield "objective " + json.dumps({"sign": sign})
 

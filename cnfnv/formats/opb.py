@@ -23,7 +23,13 @@ from cnfnv.encodings.ilp.matrix import NO_SIDE
 from cnfnv.encodings.ilp.program import WRITING, LinearRow, Program, Terms
 from cnfnv.encodings.registry import ENCODINGS, Encoding
 from cnfnv.encodings.sink import TRUE, BlockSink, Size
-from cnfnv.formats.variable_map import LATEST_VERSION, map_line, set_lines, variable_lines
+from cnfnv.formats.variable_map import (
+    LATEST_VERSION,
+    legend_lines,
+    map_line,
+    set_lines,
+    variable_lines,
+)
 from cnfnv.model.model import Model
 
 _HEADER = re.compile(r"\s*\*\s*#variable=\s*([0-9]{1,18})\s+#constraint=\s*([0-9]{1,18})")
@@ -44,7 +50,7 @@ def write(model: Model, path: PathLike, encoding: Encoding, limits: Limits) -> S
     stated = _from_program(model, encoding, limits) or _from_clauses(model, encoding, limits)
     rows = 1
     with whole_file(path) as stream, tempfile.TemporaryFile() as body:
-        lines = [f"cnfnv {LATEST_VERSION}", *stated.lines]
+        lines = [f"cnfnv {LATEST_VERSION}", *stated.lines, *legend_lines(model)]
         if model.objective:
             lines.append(map_line("objective", {"sign": model.objective.sign, "offset": 0}))
             factors, constant = _on_variables(stated.cost)

@@ -10,6 +10,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from cnfnv.base.limits import DEFAULT_LIMITS, Deadline, Limits
+from cnfnv.model.constraint import Constraint
 from cnfnv.model.model import Model, Solution
 from cnfnv.model.result import Progress, Result, Status, checked, statistics
 from cnfnv.solving.enumeration import Solutions, in_batches
@@ -30,7 +31,7 @@ class Request:
     seed: int | None = None
     jobs: int | None = None
     limits: Limits = DEFAULT_LIMITS
-    assume: Sequence[str] = ()
+    assume: Sequence[str | Constraint] = ()
     explain: bool = False
     proof: str | None = None
     scheduler: str | None = None

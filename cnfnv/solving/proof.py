@@ -21,6 +21,7 @@ from cnfnv.model.result import Progress, Result, checked, statistics
 from cnfnv.solving.backends.abilities import find_backend
 from cnfnv.solving.backends.sat import Backend
 from cnfnv.solving.names import unused_name
+from cnfnv.solving.own_terms import on_integers
 from cnfnv.solving.solve import solve
 from cnfnv.solving.solver import checked_context
 from cnfnv.solving.techniques.clause_learning import ClauseLearning
@@ -31,6 +32,7 @@ def formula_path(proof: PathLike) -> str:
     return os.fspath(proof) + ".cnf"
 
 
+@on_integers
 def prove(
     model: Model,
     path: PathLike,

@@ -10,7 +10,8 @@ from cnfnv.base.limits import DEFAULT_LIMITS, Limits
 from cnfnv.encodings.registry import Encoding, EncodingLike
 from cnfnv.filtering.propagator import FilterPropagator
 from cnfnv.model.assumptions import Assumptions
-from cnfnv.model.domains import SetDomain, size
+from cnfnv.model.domains import Domain, SetDomain, size
+from cnfnv.model.labels import Labels, json_value, text_of
 from cnfnv.model.model import Model
 from cnfnv.solving.backends.propagation import UnitPropagator
 from cnfnv.strength.grid import grid
@@ -24,6 +25,7 @@ class Fixpoint:
 
     domains: State | None
     before: State = field(repr=False)
+    labels: Labels = field(default_factory=Labels, repr=False)
 
     @property
     def failed(self) -> bool:
@@ -36,13 +38,24 @@ class Fixpoint:
         listed = {
             name: {"required": list(domain.required), "possible": list(domain.possible)}
             if isinstance(domain, SetDomain)
-            else list(domain)
+            else self._listed(name, domain)
             for name, domain in self.domains.items()
         }
         return {"failed": False, "domains": listed}
 
     def __str__(self) -> str:
-        return grid(self.before, self.domains)
+        return self.picture()
+
+    def picture(self, width: int = 100, *, colour: bool = False) -> str:
+        texts = {code: text_of(label) for code, label in self.labels.by_code.items()}
+        coded = self.domains and {
+            name: tuple(map(self.labels.code, domain)) if name in self.labels.variables else domain
+            for name, domain in self.domains.items()
+        }
+        return grid(self.before, coded, width, colour, texts)
+
+    def _listed(self, name: str, domain: Domain) -> list[Any]:
+        return list(map(json_value, domain) if name in self.labels.variables else domain)
 
 
 def require_one_method(**methods: object) -> None:
@@ -108,4 +121,8 @@ def propagate(
         else nullcontext(Oracle(model, oracle, max_assignments))
     ) as propagator:
         after = None if before is None else propagator.propagate(before)
-    return Fixpoint(None if after is None else model.visible(after), model.visible(before or root))
+    left = None if after is None else model.visible(after)
+    for name in model.labels.variables.keys() & (left or ()):
+        assert left is not None
+        left[name] = tuple(model.labels.label(name, value) for value in left[name])
+    return Fixpoint(left, model.visible(before or root), model.labels.copy())

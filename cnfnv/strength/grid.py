@@ -1,7 +1,7 @@
 """The papers' picture of a propagation: variables against values, with the pruned ones marked."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import click
 
@@ -22,24 +22,36 @@ Row = dict[int, str]
 """The mark of each value that a variable had."""
 
 
-def grid(before: State, after: State | None, width: int = 100, colour: bool = False) -> str:
-    """The grid and its legend. If it would be wider than `width`, a line of runs a variable."""
+def grid(
+    before: State,
+    after: State | None,
+    width: int = 100,
+    colour: bool = False,
+    texts: Mapping[int, str] = {},
+) -> str:
+    """The grid and its legend. If it would be wider than `width`, a line of runs a variable.
+
+    `texts` has the labels, by their codes.
+    """
     rows = [
         (_printable(name), _marks(domain, domain if after is None else after[name]))
         for name, domain in before.items()
     ]
     values = sorted({value for _, row in rows for value in row})
     margin = max((len(name) for name, _ in rows), default=0)
-    cell = max((len(str(value)) for value in values), default=0) + (2 if len(values) < 20 else 1)
+    heads = [_printable(texts.get(value, str(value))) for value in values]
+    cell = max(map(len, heads), default=0) + (2 if len(values) < 20 else 1)
     paint = {m: click.style(m, fg=_COLOURS[m]) for m in _COLOURS} if colour else {}
 
     if margin + cell * len(values) <= width:
-        lines = [" " * margin + "".join(f"{value:>{cell}}" for value in values)]
+        lines = [" " * margin + "".join(f"{head:>{cell}}" for head in heads)]
         for name, row in rows:
             cells = "".join(f"{row.get(value, ''):>{cell}}" for value in values)
             lines.append(name.ljust(margin) + cells.translate(str.maketrans(paint)))
     else:
-        lines = [f"{n:<{margin}}  {_runs(row).translate(str.maketrans(paint))}" for n, row in rows]
+        lines = [
+            f"{n:<{margin}}  {_runs(row, texts).translate(str.maketrans(paint))}" for n, row in rows
+        ]
 
     marks = [mark for _, row in rows for mark in row.values()]
     legend = "   ".join(f"{paint.get(m, m)} {what}" for m, what in _MEANINGS.items() if m in marks)
@@ -60,12 +72,16 @@ def _marks(before: Domain | SetDomain, after: Domain | SetDomain) -> Row:
     return {**dict.fromkeys(before, _PRUNED), **dict.fromkeys(after, _KEPT)}
 
 
-def _runs(row: Row) -> str:
+def _runs(row: Row, texts: Mapping[int, str]) -> str:
     groups = {mark: [value for value in row if row[value] == mark] for mark in _MEANINGS}
-    return "   ".join(f"{m} {' '.join(_spans(values))}" for m, values in groups.items() if values)
+    return "   ".join(
+        f"{m} {' '.join(_spans(values, texts))}" for m, values in groups.items() if values
+    )
 
 
-def _spans(values: list[int]) -> Iterable[str]:
+def _spans(values: list[int], texts: Mapping[int, str]) -> Iterable[str]:
+    yield from (_printable(texts[value]) for value in values if value in texts)
+    values = [value for value in values if value not in texts]
     for _, group in itertools.groupby(enumerate(values), lambda pair: pair[1] - pair[0]):
         first, *rest = (value for _, value in group)
         yield f"{first}..{rest[-1]}" if rest else str(first)

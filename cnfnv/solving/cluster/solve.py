@@ -16,6 +16,7 @@ from cnfnv.solving.cluster.connection import connect
 from cnfnv.solving.cluster.pool import DaskPool
 from cnfnv.solving.cluster.shipping import portable
 from cnfnv.solving.hints import Hint, checked_gap, checked_hint
+from cnfnv.solving.own_terms import on_integers
 from cnfnv.solving.portfolio.parts import ModelPart
 from cnfnv.solving.portfolio.portfolio import Portfolio, restating
 from cnfnv.solving.portfolio.technique import Tally
@@ -24,6 +25,7 @@ from cnfnv.solving.stages import afresh, solve_in_stages
 from cnfnv.solving.techniques.cubes import Cubes
 
 
+@on_integers
 def solve_on_cluster(
     model: Model,
     address: str,

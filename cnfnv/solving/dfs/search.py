@@ -19,6 +19,7 @@ from cnfnv.solving.dfs.filter_space import FilterSpace, FilterTree
 from cnfnv.solving.dfs.total import with_total
 from cnfnv.solving.dfs.tree import Branching, Decision, Tree
 from cnfnv.solving.enumeration import Solutions
+from cnfnv.solving.own_terms import on_integers
 from cnfnv.solving.portfolio.incumbent import Incumbent, concluded, cost_range
 
 if TYPE_CHECKING:
@@ -89,6 +90,7 @@ class _Trees:
         return ClauseTree(model, space)
 
 
+@on_integers
 def search(
     model: Model,
     *,
