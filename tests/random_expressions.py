@@ -111,7 +111,7 @@ class Drawing:
         weights = {value: abs(k) for value, k in self._table(values, whole).items()}
         free = self.rng.sample(values, self.rng.randint(0, 1))
         return Drawn(
-            cnfnv.Distinct(xs, free, weights),
+            cnfnv.Distinct(xs, free, weights) if free or weights else cnfnv.Distinct(xs),
             lambda s: sum(exactly(weights.get(v, 1)) for v in {s[x.name] for x in xs} - {*free}),
         )
 

@@ -100,7 +100,7 @@ class DraftReader:
         if isinstance(draft, Costs):
             scale = _scale(cost for table in fields["costs"] for _, cost in table)
             return Costs(fields["vars"], [_scaled(t, scale) for t in fields["costs"]]), scale
-        if (scale := _scale(weight for _, weight in fields["weights"])) > 1:
+        if (scale := _scale(weight for _, weight in fields.get("weights", ()))) > 1:
             fields["weights"] = _scaled(self._all_weights(fields), scale)
         return replace(draft, **fields), scale
 
