@@ -31,6 +31,7 @@ COMMANDS = {
     "check -e my_encoder.py:encode --level sound --instances 50": {"unsound": 0},
     "assign depot-sites.csv --resources depots.csv": {"status": "optimal", "objective": 12400},
     "assign clinic-tasks.csv --resources clinic-staff.csv": {"status": "optimal"},
+    "assign ward-shifts.csv --resources ward-staff.csv --rest 11h": {"status": "optimal"},
 }
 
 

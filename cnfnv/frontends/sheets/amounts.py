@@ -89,6 +89,12 @@ def is_number(text: str) -> bool:
     return _reading(text) is not None
 
 
+def lone_number(text: str) -> Fraction | None:
+    """None if it is no number, or if its decimal mark is in doubt."""
+    values = set(reading.values.values()) if (reading := _reading(text)) else set()
+    return values.pop() if len(values) == 1 else None
+
+
 class Amounts:
     """The numbers of one sheet. One such as 1,250 takes its decimal mark from the others."""
 
@@ -98,7 +104,7 @@ class Amounts:
         self._stated = MARKS[decimal] if decimal else None
         self._shown: dict[str, set[str]] = {}
         self._warned = False
-        self.units = {column: unit_of(unit) or "" for column, unit in table.units.items()}
+        self.units = {column: unit_of(table.unit(column)) or "" for column in table.positions}
         for cell, (values, unit) in self._readings.items():
             if len(values) == 1:
                 self._shown.setdefault(cell.column, set()).update(values)
@@ -120,6 +126,15 @@ class Amounts:
             return next(iter(values.values()))
         return values[self._stated or self._mark(cell, values, unit)]
 
+    def by_line(self, cells: Iterable[Cell]) -> dict[int, Fraction]:
+        """The values of cells that must not be negative."""
+        values = {}
+        for cell in cells:
+            values[cell.line] = self.value(cell)
+            if values[cell.line] < 0:
+                raise self._table.error(cell, "is negative")
+        return values
+
     def _mark(self, cell: Cell, values: dict[str, Fraction], unit: str) -> str:
         shown = self._shown.get(cell.column) or set().union(*self._shown.values())
         if len(shown) == 1:
@@ -136,6 +151,12 @@ class Amounts:
             self._table.source.warn(cause, cell.line)
             self._warned = True
         return "."
+
+
+def amounts_beside(table: SheetTable, cells: list[Cell], decimal: str | None) -> Amounts:
+    """The numbers of a further column, whose decimal mark the main columns may show."""
+    main = (cell for column in ("load", "cost", "capacity") for cell in table.column(column))
+    return Amounts(table, [*cells, *(cell for cell in main if is_number(cell.text))], decimal)
 
 
 def decimal_places(value: Fraction) -> int:

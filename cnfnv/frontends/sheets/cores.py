@@ -9,7 +9,9 @@ from cnfnv.base.errors import TooLarge
 from cnfnv.base.limits import Deadline, Limits, OutOfTime
 from cnfnv.fewest.flow import Choices, overloaded
 from cnfnv.filtering.matching import Matching
+from cnfnv.frontends.sheets.modelling import SheetModel
 from cnfnv.frontends.sheets.problem import AssignmentProblem
+from cnfnv.frontends.sheets.seats import Seats
 from cnfnv.solving.solve import solve
 
 _FEW_TASKS = 12  # so few that solving their subsets takes no time
@@ -22,16 +24,21 @@ def shrinking_cores(
 
     A shortage that the reader can check by counting is preferred to one that takes a search.
     """
-    core = list(range(len(problem.tasks)))
+    core = [at for at, task in enumerate(problem.tasks) if task.needed]
     yield core
+    seats = Seats(problem, limits)
     with suppress(OutOfTime):
-        if crowd := outnumbered(problem.overlaps(limits), problem.choices, deadline):
-            yield crowd
+        cliques = seats.cliques()
+        crowd = outnumbered(cliques, seats.choices, deadline)
+        if crowd := crowd or _past_the_limit(cliques, seats.groups(), problem.group_limit):
+            yield seats.tasks_of(crowd)
             return
-        if heavy := outweighed(*problem.whole_loads(), problem.choices, deadline):
-            yield (core := heavy)
-            if len(heavy) > _FEW_TASKS:
-                return
+        for measure in problem.measures:
+            if heavy := outweighed(*seats.packing(measure), seats.choices, deadline):
+                yield (core := seats.tasks_of(heavy))
+                if len(core) > _FEW_TASKS:
+                    return
+                break
         yield from _narrowed(problem, core, deadline, limits, seed)
 
 
@@ -49,6 +56,20 @@ def outnumbered(groups: list[list[int]], choices: Choices, deadline: Deadline) -
             # Up to the first one left out, the tasks hold just one Hall set, so it is minimal.
             crowd, _ = Matching([domains[task] for task in tasks[: left_out[0] + 1]]).hall_set()
             return sorted(tasks[at] for at in crowd)
+    return None
+
+
+def _past_the_limit(
+    cliques: list[list[int]], groups: list[list[int]], limit: int | None
+) -> list[int] | None:
+    """Seats of one group that all differ, and are one more than it may use."""
+    group_of = {seat: number for number, group in enumerate(groups) for seat in group}
+    for clique in cliques if groups else ():
+        members: dict[int, list[int]] = {}
+        for seat in filter(group_of.__contains__, clique):
+            (own := members.setdefault(group_of[seat], [])).append(seat)
+            if len(own) - 1 == limit:
+                return own
     return None
 
 
@@ -85,15 +106,15 @@ def _narrowed(
         while at < len(core):
             deadline.check()
             rest = core[:at] + core[at + run :]
-            if rest and _refuted(problem.only(rest), deadline.remaining / 4, limits, seed):
+            if rest and refuted(problem.only(rest), deadline.remaining / 4, limits, seed):
                 yield (core := rest)
             else:
                 at += run
 
 
-def _refuted(problem: AssignmentProblem, seconds: float, limits: Limits, seed: int | None) -> bool:
+def refuted(problem: AssignmentProblem, seconds: float, limits: Limits, seed: int | None) -> bool:
     try:
-        model = problem.model(limits).without_objective()
+        model = SheetModel(problem, limits).model
         result = solve(model, time_limit=seconds, seed=seed, jobs=1, limits=limits)
     except TooLarge:
         return False

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from difflib import get_close_matches
 from itertools import chain
 
@@ -12,9 +12,9 @@ from cnfnv.frontends.sheets.grid import NameList
 from cnfnv.frontends.sheets.table import Cell, SheetTable
 
 EVERY = "*"
+NOTHING = re.compile(r"[-–—?]+|#?n/a|nan|null|none|tbd", re.IGNORECASE)
 
 _SEPARATOR = re.compile("[,;|\n，；、]")
-_NOBODY = re.compile(r"[-–—?]+|#?n/a|nan|null|none|tbd", re.IGNORECASE)
 
 
 def _pieces(text: str) -> list[str]:
@@ -32,7 +32,12 @@ def _names_in(text: str, runs: dict[tuple[str, ...], str]) -> Iterable[str]:
     return _rejoined(_pieces(text), runs) if runs else _pieces(text)
 
 
-def _folded(name: str) -> str:
+def entries_in(text: str) -> list[str]:
+    """What a cell lists, but for the usual ways to say "nothing"."""
+    return [entry for entry in _names_in(text, {}) if not NOTHING.fullmatch(entry)]
+
+
+def folded(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
 
 
@@ -61,24 +66,33 @@ def mentioned(table: SheetTable, deadline: Deadline) -> list[str]:
         raise table.error(every, "means every resource, but none is named; give --resources")
     alike: dict[str, str] = {}
     for name, cell in first.items():
-        if (twin := alike.setdefault(_folded(name), name)) != name:
+        if (twin := alike.setdefault(folded(name), name)) != name:
             table.source.warn(f"{brief(name)} and {brief(twin)} count as two resources", cell.line)
-        if _NOBODY.fullmatch(name):
+        if NOTHING.fullmatch(name):
             cause = "is ambiguous: it could be a name or nobody; empty it, or give --resources"
             raise table.error(cell._replace(text=name), cause)
     return sorted(first, key=_natural)
 
 
 def eligible(
-    table: SheetTable, names: Sequence[str], limits: Limits, deadline: Deadline
+    table: SheetTable,
+    names: Sequence[str],
+    skilled: Container[int],
+    limits: Limits,
+    deadline: Deadline,
 ) -> Iterator[tuple[int, ...]]:
-    """For each row, the positions in `names` that it lists."""
+    """For each row, the positions in `names` that it lists.
+
+    On the `skilled` lines, and in a sheet without the column, an empty cell rules nobody out.
+    """
     position = {name: at for at, name in enumerate(names)}
     runs = _runs(names)
     everyone, total = tuple(range(len(names))), 0
-    for cell in (row["eligible"] for row in table.rows):
+    for cell in table.cells("eligible"):
         deadline.check()
         listed = set(_names_in(cell.text, runs))
+        if not listed and (cell.line in skilled or "eligible" not in table.positions):
+            listed = {EVERY}
         if unknown := listed.difference(position, [EVERY]):
             name = min(unknown, key=cell.text.find)
             cause = f"is not among the resources{_nearest(name, names)}"
@@ -92,8 +106,8 @@ def eligible(
 
 
 def _nearest(name: str, names: Sequence[str]) -> str:
-    by_fold = {_folded(each)[:200]: each for each in names}
-    nearest = get_close_matches(_folded(name)[:200], list(by_fold)[:20_000], n=1, cutoff=0)
+    by_fold = {folded(each)[:200]: each for each in names}
+    nearest = get_close_matches(folded(name)[:200], list(by_fold)[:20_000], n=1, cutoff=0)
     return f"; the nearest is {brief(by_fold[nearest[0]])}" if nearest else ", and none is listed"
 
 

@@ -6,7 +6,7 @@ from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
-DAY = 86_400
+HOUR, DAY = 3600, 86_400
 
 _MONTHS = (
     *("january", "february", "march", "april", "may", "june", "july", "august"),
@@ -42,6 +42,8 @@ class Moment(NamedTuple):
     """The date's ordinal under each order, "day-first" or "month-first", in which it exists."""
     zone: int | None = None
     """Seconds east of UTC."""
+    timed: bool = True
+    """False for a date alone."""
 
 
 def moment(text: str) -> Moment | None:
@@ -54,7 +56,7 @@ def moment(text: str) -> Moment | None:
     for form in _DATES:
         if found := form.match(plain):
             rest = plain[found.end() :]
-            clock = _clock(rest, dated=True) if rest else Moment(Fraction(0))
+            clock = _clock(rest, dated=True) if rest else Moment(Fraction(0), timed=False)
             if clock and (days := _days(found.groupdict())):
                 return clock._replace(days=days)
     return None if weekday else _clock(plain, dated=False)

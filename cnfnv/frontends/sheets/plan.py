@@ -7,89 +7,84 @@ from typing import Any
 from cnfnv.base import arguments
 from cnfnv.base.errors import InputError
 from cnfnv.base.output import PathLike
-from cnfnv.frontends.sheets.problem import AssignmentProblem, total_load
-from cnfnv.frontends.sheets.wording import amount, columns_line, counted, printable, quoted, reason
+from cnfnv.frontends.sheets.problem import AssignmentProblem, Assignments
+from cnfnv.frontends.sheets.rows import task_rows
+from cnfnv.frontends.sheets.summary import as_html, as_text
+from cnfnv.frontends.sheets.wording import counted
 from cnfnv.frontends.sheets.writing import write_plan
-from cnfnv.model.result import Result, Status
+from cnfnv.model.result import Status
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Who serves each task. `objective` is the cost, and no plan costs less than `bound`."""
+    """Who serves each task. `objective` is the cost, and no plan costs less than `bound`.
+
+    After a previous plan, the bound is for plans that change no more tasks than this one.
+    """
 
     status: Status
     objective: Decimal | None
     bound: Decimal | None
     solution: dict[str, str] | None
-    """Each task's resource."""
+    """Each task's first resource."""
     core: list[str] | None
     """Without a plan, tasks that cannot all be served."""
     reason: str | None
     stats: dict[str, Any] = field(repr=False, compare=False)
     _problem: AssignmentProblem = field(repr=False, compare=False)
+    assignments: dict[str, list[str]] | None = field(default=None, repr=False)
+    """All of each task's resources."""
+    changed: list[str] | None = field(default=None, repr=False)
+    """The tasks of a previous plan that have other resources now."""
 
     def to_json(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        amounts = {"objective": _json_number(self.objective), "bound": _json_number(self.bound)}
-        data = {"status": self.status, **amounts, "solution": self.solution, "stats": self.stats}
+        amounts = {"objective": _number(self.objective), "bound": _number(self.bound)}
+        names = {"solution": self.solution, "assignments": self.assignments}
+        data: dict[str, Any] = {"status": self.status, **amounts, **names, "stats": self.stats}
+        data |= {} if self.changed is None else {"changed": self.changed}
         return data if self.core is None else {**data, "core": self.core, "reason": self.reason}
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with the rows of a written plan: one for each task and resource."""
+        header, *rows = task_rows(self._problem, self._assignments())
+        try:
+            import pandas  # type: ignore[import-untyped]
+        except ImportError:
+            raise InputError("to_frame needs pandas: pip install pandas") from None
+        plain = [[_number(c) if isinstance(c, Decimal) else c for c in row] for row in rows]
+        return pandas.DataFrame(plain, columns=header)
 
     def write(self, path: PathLike) -> None:
         """Save the plan as .csv, .tsv or .xlsx, or draw it as .png, .svg or .pdf."""
-        if self.solution is None:
-            raise InputError("there is no plan to write")
-        write_plan(self._problem, self.solution, self._headline(), arguments.path("path", path))
+        assignments = self._assignments()
+        write_plan(self._problem, assignments, self._headline(), arguments.path("path", path))
 
     def __str__(self) -> str:
-        table = [] if self.solution is None else _table(self._problem, self.solution)
-        blocks = [[self._headline()], table, list(map(columns_line, self._problem.columns))]
-        return "\n\n".join("\n".join(lines) for lines in blocks if lines)
+        return as_text(self._problem, self._headline(), self.assignments)
+
+    def _repr_html_(self) -> str:
+        return as_html(self._problem, self._headline(), self.assignments)
+
+    def _assignments(self) -> Assignments:
+        if self.assignments is None:
+            raise InputError("there is no plan to write")
+        return self.assignments
 
     def _headline(self) -> str:
         if self.status == "unsatisfiable":
             return f"There is no plan. {self.reason or ''}".rstrip()
         bound = "" if self.bound is None else f", bound {self.bound:f}"
-        if self.solution is None:
+        if self.assignments is None:
             return f"No plan was found in time{bound}."
-        used = f"{len(set(self.solution.values())):,} of"
+        used = f"{len({name for team in self.assignments.values() for name in team}):,} of"
         used += f" {counted(len(self._problem.resources), 'resource')}"
-        verdict = "optimal" if self.status == "optimal" else "a cheaper plan may exist"
-        tasks = counted(len(self.solution), "task")
-        return f"Cost {self.objective:f}{bound}: {verdict}. {tasks} on {used}."
+        better = "cheaper" if self.changed is None else "better"
+        verdict = "optimal" if self.status == "optimal" else f"a {better} plan may exist"
+        tasks = counted(len(self.assignments), "task")
+        changed = "" if self.changed is None else f", {len(self.changed):,} changed"
+        return f"Cost {self.objective:f}{bound}: {verdict}. {tasks} on {used}{changed}."
 
 
-def plan_of(problem: AssignmentProblem, result: Result) -> Plan:
-    """From the result of the problem's model, whose core has the tasks' names."""
-    cost, bound = (
-        None if units is None else problem.price(units * problem.cost_unit)
-        for units in (result.objective, result.bound)
-    )
-    solution = why = None
-    if result.solution is not None:
-        chosen = (result.solution[f"x{at}"] for at in range(len(problem.tasks)))
-        pairs = zip(problem.tasks, chosen, strict=True)
-        solution = {task.name: problem.resources[at].name for task, at in pairs}
-    if core := set(result.core or ()):
-        why = reason(problem.only(at for at, t in enumerate(problem.tasks) if t.name in core))
-    return Plan(result.status, cost, bound, solution, result.core, why, result.stats, problem)
-
-
-def _json_number(value: Decimal | None) -> int | float | None:
+def _number(value: Decimal | None) -> int | float | None:
     return None if value is None else int(value) if value == int(value) else float(value)
-
-
-def _table(problem: AssignmentProblem, solution: dict[str, str]) -> list[str]:
-    duties = problem.roster(solution)
-    rows = [("Resource", "Cost", "Load", "Tasks")] if duties else []
-    for resource, tasks in duties.items():
-        load = amount(total_load(tasks))
-        room = "" if resource.capacity is None else f" of {amount(resource.capacity)}"
-        names = ", ".join(quoted(task.name) for task in tasks)
-        cost = f"{problem.price(resource.cost):f}"
-        rows.append((printable(resource.name), cost, load + room, names))
-    wide = [max((len(row[column]) for row in rows), default=0) for column in range(3)]
-    limited = any(resource.capacity is not None for resource in duties)
-    return [
-        f"{name:<{wide[0]}}  {cost:>{wide[1]}}  {f'{load:>{wide[2]}}  ' if limited else ''}{names}"
-        for name, cost, load, names in rows
-    ]

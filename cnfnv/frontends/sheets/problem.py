@@ -1,58 +1,91 @@
-"""Tasks and resources, and the model that assigns the one to the other."""
+"""Tasks, resources, and the rules between them."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from cnfnv.base.limits import Limits
 from cnfnv.frontends.sheets.amounts import decimal_places, to_decimal
+from cnfnv.frontends.sheets.columns import SheetColumns
+from cnfnv.frontends.sheets.moments import DAY
 from cnfnv.frontends.sheets.spans import Axis, Span
-from cnfnv.model.counting import AllDifferent
-from cnfnv.model.model import Model
-from cnfnv.model.objective import Distinct
-from cnfnv.model.relations import BinPacking
-from cnfnv.problems.overlaps import overlap_groups
+
+Time = int | Fraction
+Assignments = Mapping[str, Sequence[str]]
+"""The names of each task's resources."""
 
 
-class Resource(NamedTuple):
+class Measure(NamedTuple):
+    """What tasks take and resources hold, by the names of its two columns."""
+
+    load: str
+    capacity: str
+
+
+LOAD, HOURS = Measure("load", "capacity"), Measure("hours", "max hours")
+
+
+class Absence(NamedTuple):
+    """From `start` up to `end`, and again after `every` seconds."""
+
+    start: Time
+    end: Time
+    every: int | None
+    text: str
+
+    def meets(self, start: Time, end: Time) -> bool:
+        # Of the repeats, only the first that ends after `start` matters.
+        shift = ((start - self.end) // self.every + 1) * self.every if self.every else 0
+        return self.start + shift < end and start < self.end + shift
+
+
+class Rest(NamedTuple):
+    """The least time between two tasks of one resource."""
+
+    length: Fraction = Fraction(0)
+    text: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Resource:
     name: str
-    cost: Fraction = Fraction(1)
-    capacity: Fraction | None = None
+    cost: Fraction
+    capacities: Mapping[Measure, Fraction]
+    """Without an entry there is no limit."""
+    skills: frozenset[str]
+    absences: Sequence[Absence]
 
 
-class SheetTask(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class SheetTask:
     name: str
     eligible: tuple[int, ...]
     """Positions among the resources, ascending."""
-    span: Span | None = None
-    load: Fraction = Fraction(1)
+    span: Span | None
+    day: int | None
+    """The ordinal of its date, if that has a column of its own."""
+    loads: Mapping[Measure, Fraction]
+    """What it takes of each resource that serves it."""
+    needed: int
+    skills: tuple[str, ...]
+    group: str | None
+    apart: tuple[str, ...]
+    choices: tuple[int, ...] = ()
+    """The eligible resources that have the skills, the time and the room for it."""
 
-
-class SheetColumns(NamedTuple):
-    """Which columns of one sheet were read."""
-
-    sheet: str
-    used: list[str]
-    ignored: list[str]
+    @property
+    def period(self) -> tuple[Time, Time] | None:
+        """When its resources must be available."""
+        if self.span:
+            return exact(self.span.start), exact(self.span.end)
+        return None if self.day is None else (self.day * DAY, (self.day + 1) * DAY)
 
 
 Roster = dict[Resource, list[SheetTask]]
 """The resources in use, each with its tasks in time order."""
-
-
-def total_load(tasks: Iterable[SheetTask]) -> Fraction:
-    return sum((task.load for task in tasks), Fraction(0))
-
-
-def common_unit(amounts: Iterable[Fraction]) -> Fraction:
-    """The largest amount of which all are whole multiples."""
-    amounts = set(amounts)
-    numerator = math.gcd(*(amount.numerator for amount in amounts))
-    return Fraction(numerator or 1, math.lcm(*(amount.denominator for amount in amounts)))
 
 
 @dataclass(frozen=True)
@@ -60,11 +93,16 @@ class AssignmentProblem:
     tasks: Sequence[SheetTask] = ()
     resources: Sequence[Resource] = ()
     axis: Axis | None = None
+    measures: Sequence[Measure] = (LOAD,)
+    rest: Rest = field(default_factory=Rest)
+    group_limit: int | None = None
     columns: Sequence[SheetColumns] = ()
+    previous: Assignments | None = None
+    change_cost: Fraction | None = None
+    """Without one, the fewest changes come before the least cost."""
 
     @cached_property
     def cost_unit(self) -> Fraction:
-        """What 1 of the model's objective costs."""
         return common_unit(resource.cost for resource in self.resources)
 
     def price(self, cost: Fraction) -> Decimal:
@@ -74,57 +112,26 @@ class AssignmentProblem:
     def only(self, tasks: Iterable[int]) -> "AssignmentProblem":
         return replace(self, tasks=[self.tasks[task] for task in tasks])
 
-    def roster(self, solution: Mapping[str, str]) -> Roster:
+    def roster(self, assignments: Assignments) -> Roster:
         duties: dict[str, list[SheetTask]] = {}
-        for task in sorted(self.tasks, key=lambda task: task.span.start if task.span else math.inf):
-            duties.setdefault(solution[task.name], []).append(task)
+        for task in sorted(self.tasks, key=lambda task: (task.period or [math.inf])[0]):
+            for name in assignments[task.name]:
+                duties.setdefault(name, []).append(task)
         return {each: duties[each.name] for each in self.resources if each.name in duties}
 
-    def whole_loads(self) -> tuple[list[int], dict[int, int]]:
-        """The loads, and the capacities that they could exceed, in whole units."""
-        unit = common_unit(task.load for task in self.tasks)
-        loads = [task.load // unit for task in self.tasks]
-        total = sum(loads)
-        return loads, {
-            position: resource.capacity // unit
-            for position, resource in enumerate(self.resources)
-            if resource.capacity is not None and resource.capacity // unit < total
-        }
 
-    @cached_property
-    def choices(self) -> list[tuple[int, ...]]:
-        """For each task, the eligible resources that are large enough for it."""
-        loads, capacities = self.whole_loads()
-        smallest = min(capacities.values(), default=math.inf)
-        return [
-            task.eligible
-            if load <= smallest
-            else tuple(r for r in task.eligible if load <= capacities.get(r, load))
-            for task, load in zip(self.tasks, loads, strict=True)
-        ]
+def total_load(tasks: Iterable[SheetTask], measure: Measure) -> Fraction:
+    """What these tasks take of one resource that serves them all."""
+    return sum((task.loads[measure] for task in tasks), Fraction(0))
 
-    def whole_costs(self) -> list[int]:
-        return [resource.cost // self.cost_unit for resource in self.resources]
 
-    def whole_spans(self) -> dict[int, tuple[int, int]]:
-        """The start and end of each task that takes time. Integers compare much faster."""
-        spans = {at: span for at, (_, _, span, _) in enumerate(self.tasks) if span}
-        scale = math.lcm(*{time.denominator for span in spans.values() for time in span[:2]})
-        whole = {at: (int(span.start * scale), int(span.end * scale)) for at, span in spans.items()}
-        return {at: (start, end) for at, (start, end) in whole.items() if start < end}
+def common_unit(amounts: Iterable[Fraction]) -> Fraction:
+    """The largest amount of which all are whole multiples."""
+    amounts = set(amounts)
+    numerator = math.gcd(*(amount.numerator for amount in amounts))
+    return Fraction(numerator or 1, math.lcm(*(amount.denominator for amount in amounts)))
 
-    def overlaps(self, limits: Limits) -> list[list[int]]:
-        return overlap_groups(self.whole_spans(), limits)
 
-    def model(self, limits: Limits) -> Model:
-        """Task i is the variable xi, and its value a resource's position. Each needs a choice."""
-        model = Model()
-        names = model.int_vars("x", self.choices)
-        for group in self.overlaps(limits):
-            model.constraints.append(AllDifferent([names[task] for task in group]))
-        loads, capacities = self.whole_loads()
-        if capacities:
-            model.add(BinPacking(names, loads, capacities))
-        weights = {at: cost for at, cost in enumerate(self.whole_costs()) if cost != 1}
-        model.minimize(Distinct(names, weights=weights))
-        return model
+def exact(time: Time) -> Time:
+    """The same number. Integers compare much faster."""
+    return time.numerator if time.denominator == 1 else time

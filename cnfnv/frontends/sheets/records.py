@@ -1,50 +1,55 @@
 """Rows from Python, as cells. numpy's and pandas' values count as the plain ones."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from itertools import chain, islice
 from typing import Any
 
 from cnfnv.base import arguments
-from cnfnv.base.errors import InputError
 from cnfnv.base.limits import Limits
 from cnfnv.frontends.sheets.grid import NameList, SheetRow, Unreadable, cell_text
 
+_Records = list[Sequence[object]]
 
-def records_of(sheet: Any, what: str) -> list[Mapping[object, object]]:
-    if hasattr(sheet, "columns") and hasattr(sheet, "to_dict"):
-        raise InputError('expected a list of dicts; give the frame\'s .to_dict("records")', what)
+
+def records_of(sheet: Any, what: str) -> tuple[list[object], _Records]:
+    """The keys, and each row's values in their order."""
+    if hasattr(sheet, "columns") and hasattr(sheet, "itertuples"):
+        # An index with a name is a column, as after `set_index("task")`.
+        if any(name is not None and name not in sheet.columns for name in sheet.index.names):
+            sheet = sheet.reset_index(allow_duplicates=True)
+        return list(sheet.columns), list(sheet.itertuples(index=False, name=None))
     if not _is_sequence(sheet):
-        raise arguments.refusal(what, "a path or a list of dicts", sheet)
+        raise arguments.refusal(what, "a path, a DataFrame or a list of dicts", sheet)
     records = []
     for record in sheet:
         if not isinstance(record, Mapping):
             raise arguments.refusal(what, "a dict for each row", record)
         records.append(record)
-    return records
+    keys = list(dict.fromkeys(chain.from_iterable(records)))
+    return keys, [list(map(record.get, keys)) for record in records]
 
 
 def record_rows(
-    records: list[Mapping[object, object]], takes_list: Callable[[str], bool], limits: Limits
+    keys: list[object], records: _Records, takes_list: Callable[[str], bool], limits: Limits
 ) -> Iterator[SheetRow]:
     """The keys as a header on line 0, then the records. `takes_list` is asked of each heading."""
-    keys = list(dict.fromkeys(chain.from_iterable(records)))
-    headings = list(map(_scalar_text, keys))
+    headings = list(map(scalar_text, keys))
     yield SheetRow(0, dict(enumerate(headings)), len(keys))
     lists: dict[int, str] = {}  # rows may share one iterator, which gives its members only once
 
     def listed(value: Any) -> str:
         if not _is_sequence(value):
-            return _scalar_text(value)
+            return scalar_text(value)
         if not isinstance(value, Iterator):
             return _name_list(value, limits)
         if id(value) not in lists:
             lists[id(value)] = _name_list(value, limits)
         return lists[id(value)]
 
-    readers = [listed if takes_list(heading) else _scalar_text for heading in headings]
+    readers = [listed if takes_list(heading) else scalar_text for heading in headings]
     for line, record in enumerate(records, 1):
-        texts = (read(record.get(key)) for key, read in zip(keys, readers, strict=True))
+        texts = (read(value) for value, read in zip(record, readers, strict=True))
         yield SheetRow(line, {column: text for column, text in enumerate(texts) if text}, len(keys))
 
 
@@ -56,14 +61,14 @@ def _is_sequence(value: object) -> bool:
 def _name_list(members: Iterable[object], limits: Limits) -> str:
     names = []
     for member in islice(members, limits.domain_size + 1):
-        if isinstance(name := _scalar_text(member), Unreadable):
+        if isinstance(name := scalar_text(member), Unreadable):
             return Unreadable(f"a list with {name}")
         names.append(name)
-    limits.check("domain_size", len(names), "a task has at least {} eligible resources")
+    limits.check("domain_size", len(names), "a cell lists at least {} entries")
     return NameList.of(filter(None, sorted(names) if isinstance(members, Set) else names))
 
 
-def _scalar_text(value: Any) -> str:
+def scalar_text(value: Any) -> str:
     if isinstance(value, str):
         return cell_text(value)
     # A library that the caller never imported made none of these values.
@@ -71,7 +76,7 @@ def _scalar_text(value: Any) -> str:
     if pandas and (value is pandas.NA or value is pandas.NaT):
         return ""
     if numpy and isinstance(value, numpy.ndarray) and value.ndim == 0:
-        return "" if numpy.ma.is_masked(value) else _scalar_text(value[()])
+        return "" if numpy.ma.is_masked(value) else scalar_text(value[()])
     if numpy and isinstance(value, numpy.datetime64 | numpy.timedelta64):
         if numpy.isnat(value):
             return ""

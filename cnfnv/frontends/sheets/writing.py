@@ -6,15 +6,14 @@ import io
 import logging
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from decimal import Decimal
 
 from cnfnv.base.errors import InputError
 from cnfnv.base.output import PathLike, format_suffix, whole_file
-from cnfnv.frontends.sheets.amounts import to_decimal
-from cnfnv.frontends.sheets.problem import AssignmentProblem, Roster, total_load
-
-_Rows = list[list[str | Decimal | None]]
+from cnfnv.frontends.sheets.problem import AssignmentProblem, Assignments
+from cnfnv.frontends.sheets.rows import Entry, Rows, resource_rows, task_rows
+from cnfnv.frontends.sheets.wording import as_cell
 
 _SEPARATORS = {".csv": ",", ".tsv": "\t"}
 _PICTURES = (".png", ".svg", ".pdf")
@@ -42,16 +41,16 @@ def check_target(path: PathLike, inputs: Iterable[str | None]) -> None:
             raise InputError("the plan would replace the sheet that it is made from", name)
 
 
-def seconds_to_write(path: PathLike, tasks: int) -> float:
+def seconds_to_write(path: PathLike, rows: int) -> float:
     """A generous estimate, with the import of the library that does it."""
     suffix = plan_format(path)
     if suffix in _PICTURES:
-        return 2 + tasks / 1500
-    return 0.4 + tasks / 4000 if suffix == ".xlsx" else tasks / 20_000
+        return 2 + rows / 1500
+    return 0.4 + rows / 4000 if suffix == ".xlsx" else rows / 20_000
 
 
 def write_plan(
-    problem: AssignmentProblem, solution: Mapping[str, str], title: str, path: PathLike
+    problem: AssignmentProblem, assignments: Assignments, title: str, path: PathLike
 ) -> None:
     suffix = plan_format(path)
     content = io.BytesIO()
@@ -59,14 +58,14 @@ def write_plan(
         logging.getLogger("matplotlib.font_manager").addFilter(_not_about_the_cache)
         from cnfnv.frontends.sheets.chart import draw
 
-        draw(problem.roster(solution), problem.axis, title, content, suffix[1:])
+        draw(problem, assignments, title, content, suffix[1:])
     elif suffix == ".xlsx":
         from cnfnv.frontends.sheets.xlsx_writer import write_workbook
 
-        resources = _resource_rows(problem.roster(solution))
-        write_workbook({"Plan": _task_rows(problem, solution), "Resources": resources}, content)
+        plan, resources = task_rows(problem, assignments), resource_rows(problem, assignments)
+        write_workbook({"Plan": plan, "Resources": resources}, content)
     else:
-        content.write(_delimited(_task_rows(problem, solution), _SEPARATORS[suffix]))
+        content.write(_delimited(task_rows(problem, assignments), _SEPARATORS[suffix]))
     with whole_file(path) as stream:
         stream.write(content.getvalue())
 
@@ -76,33 +75,9 @@ def _not_about_the_cache(record: logging.LogRecord) -> bool:
     return not str(record.msg).startswith("Could not save font_manager cache")
 
 
-def _task_rows(problem: AssignmentProblem, solution: Mapping[str, str]) -> _Rows:
-    rows: _Rows = [["task", "resource", "start", "end", "load"]]
-    for name, _, span, load in problem.tasks:
-        times: Sequence[str | Decimal | None] = (None, None)
-        if span:
-            times = list(map(to_decimal, span[:2])) if problem.axis == "number" else span[2:]
-        rows.append([name, solution[name], *times, to_decimal(load)])
-    wanted = [0, 1, *([2, 3] if problem.axis else [])]
-    wanted += [4] if any(task.load != 1 for task in problem.tasks) else []
-    return [[row[column] for column in wanted] for row in rows]
-
-
-def _resource_rows(roster: Roster) -> _Rows:
-    rows: _Rows = [["resource", "cost", "tasks", "load", "capacity"]]
-    for (name, cost, capacity), tasks in roster.items():
-        room = None if capacity is None else to_decimal(capacity)
-        load = to_decimal(total_load(tasks))
-        rows.append([name, to_decimal(cost), Decimal(len(tasks)), load, room])
-    return rows
-
-
-def _delimited(rows: _Rows, separator: str) -> bytes:
-    def field(value: str | Decimal | None) -> str | None:
-        if isinstance(value, Decimal):
-            return f"{value:f}"
-        # A spreadsheet runs what starts like a formula, quoted or not.
-        return f"'{value}" if value and value.startswith(("=", "+", "-", "@")) else value
+def _delimited(rows: Rows, separator: str) -> bytes:
+    def field(value: Entry) -> str:
+        return f"{value:f}" if isinstance(value, Decimal) else as_cell(value or "")
 
     text = io.StringIO()
     for row in rows:

@@ -11,7 +11,8 @@ from openpyxl.styles import Font
 from openpyxl.worksheet._writer import WorksheetWriter
 from openpyxl.writer.excel import ExcelWriter
 
-_NOT_IN_XML = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+from cnfnv.frontends.sheets.wording import as_xml
+
 _STARTS_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 
 
@@ -51,5 +52,4 @@ def write_workbook(
 
 
 def _escaped(text: str) -> str:
-    shown = _NOT_IN_XML.sub(lambda found: repr(found[0])[1:-1], text)
-    return _STARTS_AN_ESCAPE.sub("_x005F_", shown)
+    return _STARTS_AN_ESCAPE.sub("_x005F_", as_xml(text))

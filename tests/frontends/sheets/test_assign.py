@@ -125,7 +125,7 @@ def test_a_sheet_too_large_for_a_proof_still_gets_a_plan(monkeypatch):
 
 
 def test_a_sheet_with_a_plan_is_not_searched_for_reasons(monkeypatch):
-    monkeypatch.delattr("cnfnv.frontends.sheets.assign.shrinking_cores")
+    monkeypatch.delattr("cnfnv.frontends.sheets.searching.shrinking_cores")
     plan = assign(*CLINIC, jobs=1)
     assert plan.status == "optimal" and plan.stats["solution_by"] and plan.stats["bound_by"]
 
@@ -144,7 +144,7 @@ def test_ctrl_c_carries_the_best_plan(monkeypatch):
     def until_a_solution(model, **options):
         return solve(model, **options | {"on_progress": lambda r: r.solution and interrupt()})
 
-    monkeypatch.setattr("cnfnv.frontends.sheets.assign.solve", until_a_solution)
+    monkeypatch.setattr("cnfnv.frontends.sheets.searching.solve", until_a_solution)
     tasks, staff = crowded_day(random.Random(0), 40)
     plan = interrupted(tasks, staff)
     for task in tasks:

@@ -34,7 +34,7 @@ def test_start_and_end_come_before_from_and_to():
         ("From,To", [(7, 2), (1, 9)], "are ignored: end '2' is before"),
         ("From,To", [("9:00", ""), ("9:00", "10:00")], "are ignored: .* has no end"),
         ("From,To", [(object(), 2), (1, 9)], "are ignored: start holds the object"),
-        ("Day,From,To", [("Mon", 1, 3), ("Tue", 1, 3)], "are ignored: the days under 'Day'"),
+        ("Weekday,From,To", [("Mon", 1, 3), ("Tue", 1, 3)], "are ignored: the days under 'Week"),
         ("From", [("9:00",), ("9:00",)], "'From' looks like a rule"),
         ("From,from,To", [(1, 1, 3), (1, 1, 3)], "look like rules"),
     ],
@@ -51,7 +51,7 @@ def test_a_partner_of_start_must_be_a_time():
         assign(tasks("start,To", ("9:00", "York")))
 
 
-@pytest.mark.parametrize("heading", ["Max hours", "Skills", "unavailable", "Hourly rate (€)"])
+@pytest.mark.parametrize("heading", ["Min hours", "Qualifications", "available", "Hourly rate (€)"])
 def test_an_ignored_rule_is_named(heading):
     with pytest.warns(InputWarning, match="resources.*looks like a rule, but is ignored") as caught:
         plan = assign([{"task": "a", "eligible": "Ann"}], [{"name": "Ann", heading: "8"}])

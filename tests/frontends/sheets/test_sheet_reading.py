@@ -9,7 +9,9 @@ import pytest
 
 from cnfnv.base.errors import InputError, InputWarning, TooLarge
 from cnfnv.base.limits import Limits
-from cnfnv.frontends.sheets.reading import Spelling, read_problem
+from cnfnv.frontends.sheets.options import SheetOptions
+from cnfnv.frontends.sheets.problem import LOAD
+from cnfnv.frontends.sheets.reading import read_problem
 from tests.mutations import survive
 
 pytestmark = pytest.mark.filterwarnings("error::cnfnv.base.errors.InputWarning")
@@ -27,14 +29,14 @@ def read(tmp_path):
             paths.append(None if content is None else tmp_path / name)
             if content is not None:
                 paths[-1].write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_problem(*paths, Spelling(**spelling), limits or Limits())
+        return read_problem(*paths, SheetOptions(**spelling), limits or Limits())
 
     return read
 
 
 def meaning(problem):
-    tasks = [(t.name, t.eligible, t.span and t.span[:2], t.load) for t in problem.tasks]
-    return tasks, list(problem.resources)
+    tasks = [(t.name, t.eligible, t.span and t.span[:2], t.loads[LOAD]) for t in problem.tasks]
+    return tasks, [(r.name, r.cost, r.capacities.get(LOAD)) for r in problem.resources]
 
 
 CLEAN = (
@@ -85,7 +87,7 @@ def test_rows_from_python():
     tasks[0]["load"] = 1.5
     staff = [{"name": "Zoë", "cost": 1200.5, "capacity": 8}, {"name": "Bo", "cost": 900}]
     staff[1]["capacity"] = float("nan")
-    assert meaning(read_problem(tasks, staff, Spelling())) == CLEAN
+    assert meaning(read_problem(tasks, staff, SheetOptions())) == CLEAN
 
 
 def costs(read, cells, separator=";", **spelling):
@@ -226,7 +228,7 @@ def test_times_that_are_not_guessed(read, rows, message):
         (TASKS.replace("1.5", ""), STAFF, ":2: an empty load counts as 1"),
         (TASKS, STAFF.replace("900", ""), ":3: an empty cost counts as 1"),
         (TASKS, STAFF.replace("capacity", "capacty"), "'capacty' is ignored; name it capacity"),
-        ("task,eligible,date,start,end\na,b,Mon,1,2", None, "the column date is ignored"),
+        ("task,eligible,date,start,end\na,b,Mon,1,2", None, "'date' is ignored: date 'Mon' is not"),
         ("task,eligible\na,Bo\nb,bo", None, ":3: 'bo' and 'Bo' count as two"),
         ("task,eligible,\na,Bo,Al", None, ":2: 'Al' has no heading"),
     ],
@@ -302,7 +304,7 @@ def test_a_merged_cell_belongs_to_each_row(read):
 
 
 def test_a_stored_number_is_never_ambiguous(read):
-    assert read(workbook(lambda sheet: sheet.cell(3, 5, 1.125))).tasks[0].load == 1.125
+    assert read(workbook(lambda sheet: sheet.cell(3, 5, 1.125))).tasks[0].loads[LOAD] == 1.125
 
 
 @pytest.mark.parametrize(("value", "cause"), [("=1+1", "a formula"), ("#REF!", "the error #REF!")])

@@ -12,7 +12,9 @@ import pytest
 from cnfnv.base.errors import InputError, TooLarge
 from cnfnv.base.limits import Limits
 from cnfnv.frontends.sheets.assign import assign
-from cnfnv.frontends.sheets.reading import Spelling, read_problem
+from cnfnv.frontends.sheets.options import SheetOptions
+from cnfnv.frontends.sheets.problem import LOAD
+from cnfnv.frontends.sheets.reading import read_problem
 
 pytestmark = pytest.mark.filterwarnings("error::cnfnv.base.errors.InputWarning")
 
@@ -21,7 +23,7 @@ TILL = {"task": "Till", "eligible": "Ann"}
 
 def eligible(*cells, staff=None):
     tasks = [{"task": number, "eligible": cell} for number, cell in enumerate(cells)]
-    problem = read_problem(tasks, staff, Spelling())
+    problem = read_problem(tasks, staff, SheetOptions())
     return [[problem.resources[at].name for at in task.eligible] for task in problem.tasks]
 
 
@@ -73,7 +75,8 @@ def test_a_missing_value_is_an_empty_cell(empty):
 
 @pytest.mark.parametrize("load", [np.float32(0.1), np.array(0.1), Decimal("0.1"), Fraction(1, 10)])
 def test_numbers_of_any_type(load):
-    assert read_problem([{**TILL, "load": load}], None, Spelling()).tasks[0].load == Fraction(1, 10)
+    [task] = read_problem([{**TILL, "load": load}], None, SheetOptions()).tasks
+    assert task.loads == {LOAD: Fraction(1, 10)}
 
 
 @pytest.mark.parametrize(
@@ -88,7 +91,7 @@ def test_numbers_of_any_type(load):
 )
 def test_times_of_any_type(value, plain):
     got, right = (
-        read_problem([{**TILL, "start": start, "end": "12:00"}], None, Spelling()).tasks[0].span
+        read_problem([{**TILL, "start": start, "end": "12:00"}], None, SheetOptions()).tasks[0].span
         for start in (value, plain)
     )
     assert got == right and got.end - got.start == 3 * 3600
@@ -124,7 +127,7 @@ def test_any_other_cell_is_refused_unless_it_is_ignored(column, cell):
 @pytest.mark.parametrize(
     ("name", "value"),
     [
-        *(("tasks", value) for value in (None, 5, b"a.csv", TILL, ["Till"], pd.DataFrame([TILL]))),
+        *(("tasks", value) for value in (None, 5, b"a.csv", TILL, ["Till"])),
         *(("resources", ["Ann"]), ("time_limit", "5"), ("seed", 1.5), ("jobs", 0), ("limits", 5)),
         *(("decimal", ["point"]), ("dates", "first"), ("charset", 1251)),
     ],

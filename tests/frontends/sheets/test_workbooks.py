@@ -12,7 +12,9 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 from cnfnv.base.errors import InputError, InputWarning
 from cnfnv.frontends.sheets.assign import assign
-from cnfnv.frontends.sheets.reading import Spelling, read_problem
+from cnfnv.frontends.sheets.options import SheetOptions
+from cnfnv.frontends.sheets.problem import LOAD
+from cnfnv.frontends.sheets.reading import read_problem
 from tests.support import SHARED, needs_shared
 
 pytestmark = pytest.mark.filterwarnings("error::cnfnv.base.errors.InputWarning")
@@ -64,7 +66,7 @@ def save(tmp_path):
 
 
 def read(tasks, resources=None):
-    return read_problem(tasks, resources, Spelling())
+    return read_problem(tasks, resources, SheetOptions())
 
 
 def names(listed):
@@ -123,8 +125,8 @@ def test_a_formula_that_was_never_computed_is_refused(save, edits):
 
 def test_a_computed_formula_counts_by_its_value(save):
     zero, two = cell("C2", "", "<f>1-1</f><v>0</v>"), cell("C2", "", "<f>1+1</f><v>2</v>")
-    assert read(save(book(ROTA), zero, COMPUTED)).tasks[0].load == 0
-    assert read(save(book(ROTA), two)).tasks[0].load == 2
+    assert read(save(book(ROTA), zero, COMPUTED)).tasks[0].loads[LOAD] == 0
+    assert read(save(book(ROTA), two)).tasks[0].loads[LOAD] == 2
     empty = cell("B2", 't="str"', '<f>""</f><v></v>')
     assert read(save(book(ROTA), empty, COMPUTED)).tasks[0].eligible == ()
 
@@ -146,7 +148,7 @@ def test_a_hidden_column_is_named_if_it_is_read(save):
     read(save(made))
     made["Rota"].column_dimensions.group("C", "D", hidden=True)
     with pytest.warns(InputWarning, match="the hidden column 'load' counts"):
-        assert read(save(made)).tasks[0].load == 2
+        assert read(save(made)).tasks[0].loads[LOAD] == 2
 
 
 @pytest.mark.parametrize("state", ["hidden", "veryHidden"])
@@ -186,7 +188,7 @@ def test_other_cells_merged_across_are_no_band(save):
     made = book(ROTA[:2])
     made["Rota"].merge_cells("B2:C2")
     with pytest.warns(InputWarning, match="'Ann' is merged over load, which counts as empty"):
-        assert read(save(made)).tasks[0].load == 1
+        assert read(save(made)).tasks[0].loads[LOAD] == 1
 
 
 @pytest.mark.parametrize("iso", [False, True])
