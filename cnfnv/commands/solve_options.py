@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import gc
 import math
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import click
 
-from cnfnv.base.limits import Deadline, Limits, OutOfTime
+from cnfnv.base.limits import Deadline, Limits, OutOfTime, without_collection
 from cnfnv.formats.reading import read
 from cnfnv.model.assumptions import parse_assumptions
 from cnfnv.model.decimals import Amount
@@ -17,7 +18,7 @@ from cnfnv.model.result import Result, statistics
 from cnfnv.solving.dispatch import Request
 from cnfnv.solving.processes.signals import interruptible
 
-_OVERHEAD = 0.3
+_OVERHEAD, _PRINTING = 0.3, 1.5e-6  # seconds; the second is for each variable
 _EXCLUSIVE = {
     "--all": ("--proof", "--scheduler", "--explain", "--output", "-s highs"),
     "--count": ("--all", "--proof", "--scheduler", "--explain", "--output", "-s highs"),
@@ -111,12 +112,14 @@ class SolveOptions:
         limit = self.time_limit
         deadline = Deadline(limit and limit - min(_OVERHEAD, limit / 10))
         try:
-            with interruptible(deadline):
+            with interruptible(deadline), without_collection():
                 model = read(self.file, self.file_format, self.limits, problem=self.problem)
                 hint = self._read_hint(model)
+                gc.freeze()  # the model is no garbage, and the collector would go through it all
         except OutOfTime:
             return view.finish(Model(), Result("unknown", stats=statistics(encoding=self.encoding)))
         view.begin(model)
+        deadline.shorten(min(_PRINTING * len(model.variables), deadline.remaining / 5))
         asked = model if self.at_most is None else model.at_most(self.at_most)
         assumed = [replace(c, name=text) for text, c in parse_assumptions(asked, self.assume)]
         search = {"filter": self.filter, "order": self.order or "domain"}

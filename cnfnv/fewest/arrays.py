@@ -6,13 +6,13 @@ from functools import partial
 from itertools import accumulate, repeat
 
 from cnfnv.base.limits import Deadline
+from cnfnv.fewest.conflicts import neighbours
 from cnfnv.fewest.lists import Lists, ints, longs
 from cnfnv.fewest.problem import Problem
 from cnfnv.fewest.rules import ColourLimit, Packing, RepeatLimit, Row, Rule, Tuples, ValueLimit
 from cnfnv.fewest.tables import PairTables
 from cnfnv.kernels import Numbers, layout
 from cnfnv.kernels.layout import Layout
-from cnfnv.kernels.unions import Unions
 
 _LONGEST_GROUP = 1_500  # a longer one is counted, and not spelt out as pairs
 _SIZE_WEIGHT = 4
@@ -30,14 +30,12 @@ _KINDS: dict[type, int] = {
 
 def layout_of(problem: Problem, deadline: Deadline) -> Layout:
     size, groups, rules = len(problem), problem.groups, list(problem.rules)
-    if max(groups.lengths(), default=0) > _LONGEST_GROUP:
+    if groups.longest() > _LONGEST_GROUP:
         ones = [1] * problem.width
         rules += [RepeatLimit(group, ones, 0) for group in groups if len(group) > _LONGEST_GROUP]
         groups = Lists.of(group for group in groups if len(group) <= _LONGEST_GROUP)
     rules.sort(key=(kind := partial(_kind, problem.width)))
-    of_item = groups.transposed(size)
-    near = Unions(size, groups.starts, groups.members, of_item.starts, of_item.members, False)
-    near.finish(deadline.check)
+    near = neighbours(size, groups, deadline)
     amounts, terms = _RuleTables(problem.width), Lists.of(rule.items for rule in rules)
     factors, offsets, tables, rule_tables = longs(), longs(), ints(), ints()
     for rule in rules:

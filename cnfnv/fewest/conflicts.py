@@ -15,7 +15,8 @@ from cnfnv.fewest.problem import Problem
 from cnfnv.fewest.resources import counted_resources
 from cnfnv.fewest.rules import Packing
 from cnfnv.kernels import COMPILED
-from cnfnv.kernels.lists import rename
+from cnfnv.kernels.graphs import neighbourhoods, simple_edges
+from cnfnv.kernels.lists import have_length, rename
 from cnfnv.kernels.unions import Unions
 
 _MOST_PAIRS = 4_000_000 if COMPILED else 500_000
@@ -35,11 +36,20 @@ def conflict_graph(problem: Problem, deadline: Deadline = NEVER) -> Lists:
         for packing in problem.packings:
             most_pairs = _MOST_PAIRS // len(problem.packings)
             stars += _too_large(packing, problem.counted, most_pairs, deadline)
-    sets, owners = groups, groups
-    if stars:
-        sets = groups.extended([others for _, others in stars])
-        owners = groups.extended([(item,) for item, _ in stars])
+    if not stars and not problem.uncounted:
+        return neighbours(len(problem), groups, deadline)
+    sets = groups.extended([others for _, others in stars])
+    owners = groups.extended([(item,) for item, _ in stars])
     return _unions(problem.counted, sets, owners.transposed(len(problem)), False, deadline)
+
+
+def neighbours(items: int, groups: Lists, deadline: Deadline) -> Lists:
+    """For each item, those that are in a group with it, ascending."""
+    if not have_length(groups.starts, 2):
+        return _unions(items, groups, groups.transposed(items), False, deadline)
+    edges = simple_edges(items, groups.members)
+    deadline.check()
+    return Lists(*neighbourhoods(items, edges, False))
 
 
 def cached_conflicts(problem: Problem, deadline: Deadline) -> Lists:
@@ -60,7 +70,7 @@ def _unions(items: int, sets: Lists, links: Lists, complement: bool, deadline: D
 
 
 def _shortened(groups: Lists, counted: int, deadline: Deadline) -> Lists:
-    if counted * counted <= _MOST_PAIRS:
+    if counted * counted <= _MOST_PAIRS or groups.longest() <= _PAIRS_PER_MEMBER:
         return groups
     lengths = groups.lengths()
     longest = limit = max(lengths, default=0)

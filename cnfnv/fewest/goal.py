@@ -46,7 +46,7 @@ def goal_of(model: Model) -> Goal | None:
         return Goal(expression)
     if not isinstance(expression, str):
         return None if isinstance(expression, Sum) else _mixed(model, model.objective.cost())
-    for c in model.constraints:
+    for c in model.stored:
         if c.control is None and type(c) is Maximum and c.value == expression not in c.vars:
             entries = sum(size(model.domain(term)) for term in c.vars)
             if entries <= MOST_UNASKED_ENTRIES:

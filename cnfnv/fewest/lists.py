@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate, chain, pairwise
 from operator import sub
 
-from cnfnv.kernels.lists import shift, transpose
+from cnfnv.kernels.lists import longest, shift, transpose
 
 
 def ints(numbers: Iterable[int] = ()) -> "array[int]":
@@ -50,6 +50,9 @@ class Lists:
 
     def lengths(self) -> list[int]:
         return list(map(sub, self.starts[1:], self.starts))
+
+    def longest(self) -> int:
+        return longest(self.starts)
 
     def extended(self, more: Sequence[Sequence[int]]) -> "Lists":
         ends = ints(accumulate(map(len, more), initial=len(self.members)))

@@ -1,14 +1,16 @@
 """From presolve's normal forms to the groups, relations and rules of a `Problem`."""
 
 import math
+from array import array
 from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from copy import copy
-from functools import partial
-from itertools import chain, islice, product, repeat
+from functools import cached_property, partial
+from itertools import product, repeat
 
 from cnfnv.base.limits import Deadline
 from cnfnv.fewest.lists import Lists, ints
+from cnfnv.fewest.numbering import numbered
 from cnfnv.fewest.rules import (
     ColourLimit,
     Guard,
@@ -21,19 +23,33 @@ from cnfnv.fewest.rules import (
     ValueLimit,
 )
 from cnfnv.fewest.tables import PairTable, PairTables, rows_of
+from cnfnv.kernels.graphs import loops
+from cnfnv.kernels.lists import rename
 from cnfnv.model.constraint import Constraint
 from cnfnv.model.counting import AllDifferent, DistinctCount
+from cnfnv.model.domains import Domain
 from cnfnv.model.fields import OPPOSITE, RELATIONS, Assignment, Term, integer_names, set_names
 from cnfnv.model.model import Model
 from cnfnv.model.occurrences import Quotas, ValueSum
+from cnfnv.model.packed import Differences
 from cnfnv.model.relations import BinPacking, Clause, Distance, Linear, Table
 
 _MOST_RELATED_VALUES = 400
 _MOST_CELLS = 30_000_000  # in all the tables, and in the counts that the search keeps for them
 _LARGEST_AMOUNT = 1 << 50  # sums of these fit a kernel's integers
-_MOST_TUPLES = _DOMAINS_AT_ONCE = 5_000
+_MOST_TUPLES = 5_000
 _MOST_TRIED = 50_000  # assignments, for all the constraints that have no form of their own
-_WITH_A_FORM = (AllDifferent, BinPacking, DistinctCount, Quotas, ValueSum, Linear, Clause, Table)
+_WITH_A_FORM = (
+    AllDifferent,
+    Differences,
+    BinPacking,
+    DistinctCount,
+    Quotas,
+    ValueSum,
+    Linear,
+    Clause,
+    Table,
+)
 
 _Addend = tuple[Term, int, Sequence[int]]
 """A term, a factor, and a table over the values."""
@@ -57,31 +73,40 @@ def terms_of(constraint: Constraint) -> list[Term]:
 
 class Translation:
     def __init__(
-        self, model: Model, terms: list[Term], constraints: Iterable[Constraint], deadline: Deadline
+        self,
+        model: Model,
+        terms: list[Term],
+        domains: list[Domain],
+        constraints: Iterable[Constraint],
+        deadline: Deadline,
     ) -> None:
         self._model, self.terms = model, terms
-        self.item = dict(zip(terms, range(len(terms)), strict=True))
-        distinct = dict.fromkeys(domains := model.domains(terms))
-        deadline.check()
-        self.values = sorted(set(chain.from_iterable(distinct)))
+        self.values, self._given = numbered(domains, deadline)
         """The model's value behind each of the problem's."""
-        self.index = dict(zip(self.values, range(len(self.values)), strict=True))
-        self.domains: list[Sequence[int]] = []
-        remaining = iter(distinct)
-        while some := list(islice(remaining, _DOMAINS_AT_ONCE)):
-            deadline.check()
-            self.domains += Lists.of(some, self.index.__getitem__)
-        if len(distinct) < len(domains):
-            listed = dict(zip(distinct, self.domains, strict=True))
-            self.domains = list(map(listed.__getitem__, domains))
+        self.narrowed: dict[int, array[int]] = {}
+        """The domains that the constraints have cut down."""
         deadline.check()
         self._distances: list[list[int]] = []
         self._add_all(constraints, deadline)
 
+    @cached_property
+    def item(self) -> dict[Term, int]:
+        return dict(zip(self.terms, range(len(self.terms)), strict=True))
+
+    @cached_property
+    def index(self) -> dict[int, int]:
+        return dict(zip(self.values, range(len(self.values)), strict=True))
+
+    def domain(self, item: int) -> "array[int]":
+        return self.narrowed[item] if item in self.narrowed else self._given[item]
+
+    def domains(self) -> Lists:
+        return Lists.of(map(self.domain, range(len(self.terms)))) if self.narrowed else self._given
+
     def further(self, constraints: Iterable[Constraint], deadline: Deadline) -> "Translation":
         """That of other constraints, on the same items and values."""
         twin = copy(self)
-        twin.domains = list(self.domains)
+        twin.item, twin.index, twin.narrowed = self.item, self.index, dict(self.narrowed)
         twin._add_all(constraints, deadline)
         return twin
 
@@ -89,21 +114,21 @@ class Translation:
         return [Relation(*pair, table) for pair, table in self._pairs.of_pair.items()]
 
     def _add_all(self, constraints: Iterable[Constraint], deadline: Deadline) -> None:
-        self.group_starts, self.group_members = ints([0]), list[int]()
+        self.group_starts, self.group_members = ints([0]), ints()
         self.rules: list[Rule] = []
         self.rest: list[Constraint] = []
         self._pairs = PairTables()
         self._pair_tables: dict[Hashable, PairTable] = {}
         self._vectors: dict[Hashable, Sequence[int]] = {}
         self._cells = self._tried = 0
-        item, members, starts = self.item.get, self.group_members, self.group_starts
+        members, starts = self.group_members, self.group_starts
         for number, c in enumerate(constraints):
             # An edge or a small clique is by far the commonest constraint.
             if type(c) is AllDifferent and len(c.vars) < 100 and number & 1023:
-                group = [*map(item, c.vars)]
+                group = [*map(self.item.get, c.vars)]
                 plain = not c.except_ and c.if_ is None and c.reify is None
                 if plain and len({None, *group}) > len(group) > 0:
-                    members += group  # type: ignore[arg-type]
+                    members.fromlist(group)  # type: ignore[arg-type]
                     starts.append(len(members))
                     continue
             deadline.check()
@@ -135,6 +160,8 @@ class Translation:
         match c:
             case AllDifferent():
                 return self._all_different(c, guard)
+            case Differences():
+                return self._differences(c)
             case BinPacking():
                 return self._packing(c, guard)
             case DistinctCount(count=int()):
@@ -238,13 +265,24 @@ class Translation:
     def _all_different(self, c: AllDifferent, guard: Guard) -> list[Rule]:
         items, excepted = self._items(c.vars), set(c.except_)
         if guard is None and not excepted:
-            self.group_members += items
+            self.group_members.fromlist(items)
             self.group_starts.append(len(self.group_members))
             return []
         self._spend(len(self.values))
         key = "places", c.except_, len(items) * bool(excepted)
         places = self._vector(key, lambda value: len(items) if value in excepted else 1)
         return [RepeatLimit(items, places, 0, guard)]
+
+    def _differences(self, c: Differences) -> list[Rule]:
+        ends = c.ends
+        if list(c.vars) != self.terms[: len(c.vars)]:
+            rename(ends, items := ints(map(self.item.get, c.vars, repeat(-1))))
+            if -1 in items or loops(ends):  # a loop, if presolve has merged two neighbours
+                raise _NoRule
+        first = len(self.group_members)
+        self.group_members += ends
+        self.group_starts.extend(range(first + 2, first + len(ends) + 1, 2))
+        return []
 
     def _packing(self, c: BinPacking, guard: Guard) -> list[Rule]:
         loads, capacity = Counter[Term](), dict(c.capacities)
@@ -259,7 +297,7 @@ class Translation:
         smallest = min(capacities)
         for item, load in zip(items, sizes, strict=True) if guard is None else ():
             if load > smallest:
-                self.domains[item] = ints(v for v in self.domains[item] if load <= capacities[v])
+                self.narrowed[item] = ints(v for v in self.domain(item) if load <= capacities[v])
         lightest = min(sizes) if guard is None else 0  # the domains now rule out less room
         binding = any(lightest <= capacity < total for capacity in set(capacities))
         return [Packing(items, sizes, capacities, guard)] if binding else []
@@ -368,8 +406,8 @@ class Translation:
         by_term = {term: self._added(multiples) for term, multiples in own.items()}
         items, offsets, reach = self._items(by_term), [], 0
         for item, (factor, table) in zip(items, by_term.values(), strict=True):
-            self._spend(len(self.domains[item]) // 4 + 1)
-            amounts = list(map(table.__getitem__, self.domains[item])) or [0]
+            self._spend(len(domain := self.domain(item)) // 4 + 1)
+            amounts = list(map(table.__getitem__, domain)) or [0]
             low, high = sorted([factor * min(amounts), factor * max(amounts)])
             offsets.append(low)
             reach += high - low

@@ -12,7 +12,7 @@ from cnfnv.base.errors import brief
 from cnfnv.base.limits import Deadline, Limits
 from cnfnv.fewest.edits import Addition
 from cnfnv.fewest.goal import MOST_UNASKED_ENTRIES, WIDEST_UNCOUNTED, Goal, goal_of
-from cnfnv.fewest.lists import Lists, ints
+from cnfnv.fewest.lists import Lists
 from cnfnv.fewest.problem import Problem
 from cnfnv.fewest.rules import Values
 from cnfnv.fewest.translation import Translation, terms_of
@@ -29,27 +29,28 @@ class View:
         self._model, self._goal = model, goal
         self.priced = goal is not None
         """The objective counts values. If not, the view only asks for a solution."""
-        constraints = model.constraints
+        constraints = model.stored
         counted = list(dict.fromkeys(goal.counted.vars)) if goal else _narrow_variables(model)
         if goal and goal.definition and _only_defines(model, goal.definition):
             constraints = [c for c in constraints if c is not goal.definition]
         assigned = goal.assigned.terms if goal and goal.assigned else []
-        paying = list(dict.fromkeys(counted + assigned))
-        self._require_fit(paying, limits)
+        paying = list(dict.fromkeys(counted + assigned)) if assigned else counted
+        _require_fit(paying, domains := model.domains(paying), limits)
         deadline.check()
-        translation = Translation(model, paying, constraints, deadline)
+        translation = Translation(model, paying, domains, constraints, deadline)
         if goal and (others := _other_terms(model, translation.rest, paying, goal.total)):
-            translation = Translation(model, paying + others, constraints, deadline)
+            domains += model.domains(others)
+            translation = Translation(model, paying + others, domains, constraints, deadline)
         self._translation = translation
         self._terms, self._values = translation.terms, translation.values
         self.rest: list[Constraint] = translation.rest
-        self.refuted = not all(translation.domains)
+        self.refuted = not all(translation.narrowed.values())
         priced = goal.counted if goal else Distinct(())
         weights = {**dict(priced.weights), **dict.fromkeys(priced.except_, 0)}
         self.problem = Problem(
-            Lists.of(translation.domains),
+            translation.domains(),
             [(goal.factor if goal else 1) * weights.get(value, 1) for value in self._values],
-            Lists(translation.group_starts, ints(translation.group_members)),
+            Lists(translation.group_starts, translation.group_members),
             translation.relations(),
             translation.rules,
             uncounted=len(self._terms) - len(counted),
@@ -93,7 +94,7 @@ class View:
     def solution(self, values: Values) -> Solution:
         """Every variable's value. Those that the view does not hold take their first."""
         model = self._model
-        solution = dict(self._first_values)
+        solution: Solution = model.variables | self._first_values  # a copy is quick to make
         solution.update({name: list(bounds.required) for name, bounds in model.sets.items()})
         if self._goal and self._goal.total is not None:  # noqa: SIM102
             if (total := self.objective(self.problem.cost(values))) is not None:
@@ -106,6 +107,8 @@ class View:
 
     @cached_property
     def _first_values(self) -> Solution:
+        if len(self._terms) - len(self._constants) == len(self._model.variables):
+            return {}
         held, variables = self._translation.item, self._model.variables
         return {name: domain[0] for name, domain in variables.items() if name not in held}
 
@@ -127,9 +130,7 @@ class View:
             addition.bar(item, [translation.index[value]] if value in translation.index else [])
         else:
             holds, values = RELATIONS[op], self._values
-            addition.bar(
-                item, [v for v in translation.domains[item] if not holds(values[v], value)]
-            )
+            addition.bar(item, [v for v in translation.domain(item) if not holds(values[v], value)])
 
     def translate(
         self, further: Model, given: Callable[[str], Domain], addition: Addition, deadline: Deadline
@@ -139,7 +140,7 @@ class View:
         stated = [c for c in further.constraints if further.hidden.isdisjoint(c.scope())]
         translation = base.further(stated, deadline)
         addition.whole &= len(stated) == len(further.constraints) and not translation.rest
-        addition.groups += Lists(translation.group_starts, ints(translation.group_members))
+        addition.groups += Lists(translation.group_starts, translation.group_members)
         addition.relations += translation.relations()
         addition.rules += translation.rules
         for name, domain in further.variables.items():
@@ -147,9 +148,9 @@ class View:
                 continue
             if (item := base.item.get(name)) is None:
                 addition.whole &= domain == given(name)
-            elif domain != given(name) or translation.domains[item] is not base.domains[item]:
-                left = set(map(base.index.get, domain)).intersection(translation.domains[item])
-                addition.bar(item, set(base.domains[item]) - left)
+            elif domain != given(name) or translation.domain(item) != base.domain(item):
+                left = set(map(base.index.get, domain)).intersection(translation.domain(item))
+                addition.bar(item, set(base.domain(item)) - left)
 
     def _add_assignment_costs(self, goal: Goal, deadline: Deadline) -> None:
         costs: list[int] = []
@@ -160,12 +161,6 @@ class View:
             self._offset += (least := min(own))
             costs += [cost - least for cost in own] if least else own
         self.problem.assignment_costs = costs if any(costs) else None
-
-    def _require_fit(self, terms: list[Term], limits: Limits) -> None:
-        sizes = sizes_of(self._model.domains(terms))
-        widest = brief(terms[sizes.index(max(sizes))])
-        limits.check("domain_size", max(sizes), widest + " has {} values")
-        limits.check("clauses", sum(sizes), "the variables alone need {} clauses")
 
 
 def view_of(
@@ -178,7 +173,14 @@ def view_of(
     if not 0 < entries <= min(MOST_UNASKED_ENTRIES, limits.clauses):
         return None
     view = View(model, None, limits, deadline)
-    return view if unconstrained or len(view.rest) < len(model.constraints) else None
+    return view if unconstrained or len(view.rest) < len(model.stored) else None
+
+
+def _require_fit(terms: list[Term], domains: list[Domain], limits: Limits) -> None:
+    sizes = sizes_of(domains)
+    widest = brief(terms[sizes.index(max(sizes))])
+    limits.check("domain_size", max(sizes), widest + " has {} values")
+    limits.check("clauses", sum(sizes), "the variables alone need {} clauses")
 
 
 def _only_defines(model: Model, largest: Maximum) -> bool:
@@ -187,7 +189,7 @@ def _only_defines(model: Model, largest: Maximum) -> bool:
     least = max(model.domain(term)[0] for term in largest.vars)
     values = set().union(*{model.domain(term) for term in largest.vars})
     return all(value in allowed for value in values if value >= least) and not any(
-        c is not largest and largest.value in c.scope() for c in model.constraints
+        c is not largest and largest.value in c.scope() for c in model.stored
     )
 
 
@@ -199,7 +201,7 @@ def _other_terms(
     model: Model, rest: list[Constraint], counted: list[Term], total: str | None
 ) -> list[Term]:
     """The terms that would let the view state more of the rest. The total follows from the cost."""
-    known = set(counted)
+    known = set(counted if rest else ())
     narrow = (
         terms
         for terms in map(terms_of, rest)

@@ -9,3 +9,11 @@ cpdef void shift(int[::1] numbers, int first, int amount)
 
 @cython.locals(k=int)
 cpdef list singles(int[::1] starts)
+
+cpdef bint have_length(int[::1] starts, int length) noexcept
+
+@cython.locals(least=int, greatest=int)
+cpdef tuple extremes(int[::1] numbers)
+
+@cython.locals(length=int)
+cpdef int longest(int[::1] starts) noexcept

@@ -36,3 +36,26 @@ def shift(numbers: Numbers, first: int, amount: int) -> None:
 def singles(starts: Numbers) -> list[int]:
     """The lists that have one member."""
     return [k for k in range(len(starts) - 1) if starts[k + 1] - starts[k] == 1]
+
+
+def have_length(starts: Numbers, length: int) -> bool:
+    for k in range(1, len(starts)):  # noqa: SIM110
+        if starts[k] - starts[k - 1] != length:
+            return False
+    return True
+
+
+def extremes(numbers: Numbers) -> tuple[int, int]:
+    """The least and the greatest, of one or more."""
+    least = greatest = numbers[0]
+    for k in range(len(numbers)):
+        least, greatest = min(least, numbers[k]), max(greatest, numbers[k])
+    return least, greatest
+
+
+def longest(starts: Numbers) -> int:
+    """The length of the longest list; 0 if there is none."""
+    length = 0
+    for k in range(1, len(starts)):
+        length = max(length, starts[k] - starts[k - 1])
+    return length

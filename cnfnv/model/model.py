@@ -14,7 +14,7 @@ from cnfnv.base.errors import InputError, InputWarning, brief, suggestion
 from cnfnv.model.constraint import Constraint
 from cnfnv.model.decimals import Amount, Unit, exact, is_decimal
 from cnfnv.model.declaring import Choices, choices_of, declare, default_names, key_names
-from cnfnv.model.domains import Domain, DomainLike, SetDomain, between, to_domain
+from cnfnv.model.domains import Domain, DomainLike, SetDomain, between, fits_in_order, to_domain
 from cnfnv.model.doubts import doubt
 from cnfnv.model.expressions import Formula, Variable, name_of
 from cnfnv.model.fields import (
@@ -249,7 +249,8 @@ class Model(PackedConstraints):
 
     def fault(self, solution: Mapping[str, Any]) -> str | None:
         """Why an assignment of all the variables is no solution; None if it is one."""
-        for name in (*self.variables, *self.sets):
+        unchecked = () if fits_in_order(self.variables, solution) else self.variables
+        for name in (*unchecked, *self.sets):
             if name not in solution:
                 return f"{brief(name)} has no value"
             if not self.admits(name, solution[name]):

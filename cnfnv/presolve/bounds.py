@@ -8,7 +8,7 @@ from cnfnv.model.domains import size
 from cnfnv.model.relations import BinPacking, Distance, Linear, Table
 from cnfnv.presolve.affine import Affine, excess, total
 from cnfnv.presolve.copies import mentions
-from cnfnv.presolve.domains import INFINITY
+from cnfnv.presolve.domains import INFINITY, WIDE
 from cnfnv.presolve.inference import interval, restrictions, span, within_infinity
 from cnfnv.presolve.passes import Keeps, presolve_pass
 from cnfnv.presolve.workspace import Workspace
@@ -63,8 +63,8 @@ def close_open_ends(space: Workspace) -> None:
 def _close_some(space: Workspace, goal: Affine) -> bool:
     half_open = [
         name
-        for name, domain in space.domains.items()
-        if (domain[0] == -INFINITY) != (domain[-1] == INFINITY)
+        for name in space.variables_by_size(WIDE.__lt__)
+        if (space.domains[name][0] == -INFINITY) != (space.domains[name][-1] == INFINITY)
     ]
     if not half_open or not within_infinity(space.domains):
         return False

@@ -8,6 +8,7 @@ from cnfnv.model.constraint import Constraint
 from cnfnv.model.fields import Term
 from cnfnv.model.model import Model
 from cnfnv.model.objective import Objective, Sum, WeightedSum
+from cnfnv.model.packed import Differences
 from cnfnv.model.summands import Summands
 from cnfnv.presolve.copies import mentions
 from cnfnv.presolve.workspace import Workspace
@@ -33,7 +34,8 @@ def split(space: Workspace) -> list[Model]:
         core = {x for count in counts for x in count.vars} if space.mixed else set(space.cost_terms)
         if not space.sets and core.issuperset(space.domains):
             whole = Model()
-            whole.variables, whole.constraints = space.domains, list(space.constraints.values())
+            whole.variables = space.domains
+            whole.store(space.constraints.values(), packed=Differences in space.kinds)
             whole.objective = Objective(space.counted or WeightedSum.of(space.mixed or Summands()))
             return [whole]
     else:
@@ -121,7 +123,7 @@ def _part(space: Workspace, component: _Connected) -> Model:
         n: space.domains[n] for n in space.paced(component.names) if n in space.domains
     }
     part.sets = {n: space.sets[n] for n in component.names if n in space.sets} if space.sets else {}
-    part.constraints = component.constraints
+    part.store(component.constraints, packed=Differences in space.kinds)
     priced = any(map(space.in_objective, component.names))
     if space.counted is not None and priced:
         part.objective = Objective(space.counted)

@@ -10,6 +10,7 @@ from cnfnv.model.counting import NValue
 from cnfnv.model.model import Model, Solution
 from cnfnv.model.objective import Objective, WeightedSum
 from cnfnv.model.occurrences import Quotas, ValueSum
+from cnfnv.model.packed import Differences, unpacked_count
 from cnfnv.model.relations import BinPacking, Clause, Distance, Linear, Maximum, Minimum
 from cnfnv.presolve import differences, objective
 from cnfnv.presolve.affine import total
@@ -176,6 +177,7 @@ class Presolved:
     """Values for the variables that are in no part. Those of the parts replace them."""
     steps: Sequence[Step]
     _cost_maps: Sequence[CostMap]
+    _given: Sequence[Constraint]
     _constraints: dict[int, Constraint]
     _origins: dict[int, Sequence[int]]
     _keys: dict[Constraint, int] | None = None
@@ -191,9 +193,9 @@ class Presolved:
             unmentioned = {name: domain[0] for name, domain in space.paced(space.domains.items())}
             unmentioned |= {name: list(bounds.required) for name, bounds in space.sets.items()}
         way_back = space.steps[::-1], space.cost_maps[::-1]
-        rest = space.constraints, space.known_origins
         editable = space.domains.keys() - space.hidden if space.allows_edits else ()
-        return cls(parts, space.failed, notes, editable, model, unmentioned, *way_back, *rest)
+        outcome = parts, space.failed, notes, editable, model, unmentioned, *way_back
+        return cls(*outcome, space.given, space.constraints, space.known_origins)
 
     def value(self, cost: int) -> int | None:
         """The original objective times its sign, for a sum of the parts' objectives.
@@ -222,6 +224,9 @@ class Presolved:
         names = [*self._model.variables, *self._model.sets]
         if list(values) == names:
             return values
+        ordered: Solution = {**self._model.variables, **self._model.sets, **values}
+        if len(ordered) == len(values) == len(names):  # much quicker than what follows
+            return ordered
         return {name: values[name] for name in names if name in values}
 
     def label(self, constraint: Constraint) -> str:
@@ -230,6 +235,8 @@ class Presolved:
             self._keys = {known: key for key, known in self._constraints.items()}
         key = self._keys.get(constraint)
         positions = () if key is None else self._origins.get(key, [key])
+        if Differences in map(type, self._given[:1]):
+            positions = [unpacked_count(self._given[:position]) for position in positions]
         labels = list(dict.fromkeys(map(self._model.label, positions)))
         if len(labels) > 3:
             return f"{', '.join(labels[:2])} and {len(labels) - 2:,} more"
@@ -250,7 +257,8 @@ def presolve(
         variables = sum(len(part.variables) + len(part.sets) for part in parts)
         notes.append(
             f"presolve left {variables:,} of {len(model.variables) + len(model.sets):,} variables "
-            f"and {len(space.constraints):,} constraints for {len(model.constraints):,}, "
+            f"and {unpacked_count([*space.constraints.values()]):,} constraints "
+            f"for {unpacked_count(space.given):,}, "
             f"in {len(parts)} part{'s' * (len(parts) != 1)}"
         )
     return Presolved.of(model, space, parts, notes)

@@ -24,9 +24,7 @@ from cnfnv.presolve.workspace import Purpose, Workspace
 
 
 def tidy_all(space: Workspace) -> None:
-    space.fixed += [
-        name for name, domain in space.paced(space.domains.items()) if domain[0] == domain[-1]
-    ]
+    space.fixed += space.variables_by_size((1).__eq__)
     # Domains come first, so that the rest is judged against the narrow ones.
     unary: list[int] = []
     others: list[int] = []
@@ -116,7 +114,7 @@ def _tidy_one(space: Workspace, key: int) -> Linear | None:
     if isinstance(form, bool):
         _conclude(space, key, constraint, form)
         return None
-    names = {term for term in mentions(form) if isinstance(term, str)}
+    names = _first_names(form, 3)
     if len(names) <= 1 and _absorb(space, form, names):
         space.remove(key)
         return None
@@ -125,6 +123,16 @@ def _tidy_one(space: Workspace, key: int) -> Linear | None:
     if form is not given:
         space.put(key, form)
     return stored if _is_equality(stored := space.constraints[key]) else None
+
+
+def _first_names(constraint: Constraint, most: int) -> set[str]:
+    names: set[str] = set()
+    for term in mentions(constraint):
+        if isinstance(term, str):
+            names.add(term)
+            if len(names) == most:
+                break
+    return names
 
 
 def _is_equality(c: Constraint) -> TypeGuard[Linear]:

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from enum import Enum, auto
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from typing import Any, TypeVar
 
 from cnfnv.base.limits import DEFAULT_LIMITS, NEVER, Deadline, Limits
 from cnfnv.model.constraint import Constraint
-from cnfnv.model.domains import Domain, size
+from cnfnv.model.domains import Domain, sizes_of
 from cnfnv.model.fields import Term
 from cnfnv.model.model import Model
 from cnfnv.model.objective import Distinct
@@ -54,8 +54,10 @@ class Workspace:
         self.domains = dict(model.variables)
         self.sets = model.sets
         self.hidden = set(model.hidden)
-        self.constraints = dict(enumerate(self.paced(model.constraints)))
-        self.kinds = set(map(type, self.paced(model.constraints)))
+        self.given = model.stored if purpose is Purpose.SOLVING else model.constraints
+        """The original constraints. A large graph's stay packed, and no pass looks into them."""
+        self.constraints = dict(enumerate(self.paced(self.given)))
+        self.kinds = set(map(type, self.paced(self.given)))
         """Includes the type of every constraint, so that a pass can tell it has nothing to do."""
         self.has_flags = False
         """Whether tidying has met a constraint under `if` or `reify`."""
@@ -75,7 +77,7 @@ class Workspace:
         self.edits = 0
         self.known_origins: dict[int, Sequence[int]] = {}
         """A key that is not here is its constraint's position in the original."""
-        self._next_key = len(model.constraints)
+        self._next_key = len(self.given)
         self._index = defaultdict[Term, set[int]](set)
         self._indexes_all = False
         """Until then, the index holds only the variables that were asked for."""
@@ -152,8 +154,7 @@ class Workspace:
         """Add a constraint that stands for those with the keys `sources`."""
         key, self._next_key = self._next_key, self._next_key + 1
         self.known_origins[key] = origins = sorted({o for s in sources for o in self.origins(s)})
-        given = self.original.constraints
-        if names := [given[o].name for o in origins if given[o].name is not None]:
+        if names := [self.given[o].name for o in origins if self.given[o].name is not None]:
             constraint = changed(constraint, name=names[0])
         self.put(key, constraint)
         self.untidy.append(key)
@@ -209,7 +210,11 @@ class Workspace:
     def wide_variables(self) -> set[str]:
         """Those whose bounds are worth inferring. A Model's are useful as a rule, a file's not."""
         most = _NARROW if self.purpose is Purpose.READING else WIDE
-        return {name for name, domain in self.paced(self.domains.items()) if size(domain) > most}
+        return set(self.variables_by_size(most.__lt__))
+
+    def variables_by_size(self, wanted: Callable[[int], bool]) -> list[str]:
+        self.deadline.check()
+        return list(compress(self.domains, map(wanted, sizes_of([*self.domains.values()]))))
 
     def new_variable(self, role: str, domain: Domain) -> str:
         while True:

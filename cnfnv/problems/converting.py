@@ -1,16 +1,18 @@
 """Models from the objects of other libraries. Positions count from 0, as they do there."""
 
 import warnings
+from array import array
 from collections.abc import Iterable
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 from cnfnv.base import arguments
 from cnfnv.base.errors import InputError, InputWarning
 from cnfnv.base.limits import without_collection
+from cnfnv.kernels.graphs import loops
 from cnfnv.model.model import Model
 from cnfnv.problems.fewest_values import choices, minimize_cost
-from cnfnv.problems.graphs import colouring, domination, named_problem
+from cnfnv.problems.graphs import colouring, domination, named_problem, numbered_graph
 
 
 def from_graph(graph: Any, problem: str) -> Model:
@@ -26,13 +28,15 @@ def from_graph(graph: Any, problem: str) -> Model:
         raise InputError("graph: domination needs an undirected graph, as from to_undirected()")
     with without_collection():
         positions = {node: position for position, node in enumerate(graph.nodes)}
-        names = {position: f"x{position}" for position in positions.values()}
-        edges = [(positions[u], positions[v]) for u, v in graph.edges()]
+        ends = array("i", map(positions.__getitem__, chain.from_iterable(graph.edges())))
+        numbered = numbered_graph(range(len(positions)), ends)
         if problem == "domination":
-            return minimize_cost(domination(names, edges))
-        if loops := sum(u == v for u, v in edges):
-            warnings.warn(f"self-loops are dropped ({loops:,} in all)", InputWarning, stacklevel=2)
-        return minimize_cost(colouring(names, edges, first=0))
+            return minimize_cost(domination(numbered))
+        if dropped := len(loops(ends)):
+            warnings.warn(
+                f"self-loops are dropped ({dropped:,} in all)", InputWarning, stacklevel=2
+            )
+        return minimize_cost(colouring(numbered, first=0))
 
 
 def from_matrix(matrix: Any, costs: Iterable[int] | None = None) -> Model:

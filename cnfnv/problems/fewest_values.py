@@ -24,7 +24,7 @@ def count_values(model: Model, most: int | None = None) -> None:
     if most is None:
         most = _value_count(model.variables.values(), len(names))
     model.int_var("N", range(min(1, most), most + 1))
-    model.constraints.append(AtMostNValue(names, "N"))
+    model.stored.append(AtMostNValue(names, "N"))
 
 
 def _value_count(domains: Collection[Domain], enough: int) -> int:
@@ -37,8 +37,8 @@ def _value_count(domains: Collection[Domain], enough: int) -> int:
     return min(len(values), enough)
 
 
-def minimize_values(model: Model) -> Model:
-    count_values(model)
+def minimize_values(model: Model, most: int | None = None) -> Model:
+    count_values(model, most)
     model.minimize("N")
     return model
 

@@ -11,6 +11,7 @@ import scipy.io
 import scipy.sparse
 
 from cnfnv import InputError, InputWarning, Limits, TooLarge, read, solve
+from cnfnv.model.domains import to_domain
 from cnfnv.problems import graphs
 from tests.archives import zipped
 from tests.support import optimum, refusal, run_json
@@ -70,15 +71,21 @@ def test_an_edge_list_as_it_is_saved(saved, text):
     assert read(saved(text), "edges", problem="colouring") == read(saved(PATH))
 
 
-def test_a_large_graph_has_its_neighbourhoods_found_alike(monkeypatch):
+def test_the_models_of_a_graph_are_the_plain_ones():
     rng = random.Random(0)
-    for vertices in [range(7), range(1, 8), [-(10**17), -1, 0, 2, 3, 10**17]] * 20:
-        names = {vertex: f"x{vertex}" for vertex in vertices}
-        edges = [rng.choices(vertices, k=2) for _ in range(rng.randint(1, 12))]
-        plain = graphs.domination(names, edges)
-        with monkeypatch.context() as patch:
-            patch.setattr(graphs, "_MANY_EDGES", 1)
-            assert repr(graphs.domination(names, edges)) == repr(plain)
+    for vertices in [range(7), range(1, 8), [-(10**17), -1, 0, 2, 3, 10**17]] * 50:
+        edges = [rng.choices(vertices, k=2) for _ in range(rng.randint(0, 20))]
+        graph = graphs.numbered_graph(vertices, [end for edge in edges for end in edge])
+        near = {v: {end for edge in edges if v in edge for end in edge} - {v} for v in vertices}
+        domains = {f"x{v}": to_domain({v, *near[v]}) for v in vertices}
+        assert graphs.domination(graph).variables == domains
+        colours = {}
+        for v in sorted(vertices, key=lambda v: -len(near[v])):
+            colours[v] = min(set(range(1, 9)) - set(map(colours.get, near[v])))
+        model = graphs.colouring(graph)
+        assert set(model.variables.values()) == {range(1, max(colours.values()) + 1)}
+        pairs = dict.fromkeys((f"x{min(edge)}", f"x{max(edge)}") for edge in edges)
+        assert [c.vars for c in model.constraints] == [(x, y) for x, y in pairs if x != y]
 
 
 def test_numbered_vertices_keep_their_numbers(saved):

@@ -1,25 +1,29 @@
 """Dominating set, from a PACE .gr file. Each vertex names the vertex that dominates it."""
 
+from array import array
 from functools import partial
 
 from cnfnv.base.limits import DEFAULT_LIMITS, Limits
 from cnfnv.base.text import Source
-from cnfnv.formats.families.graphs import graph_model, line_after_header, numbered_names
-from cnfnv.formats.families.lines import header, lines, numbered, plain_rows, shown
+from cnfnv.formats.families.graphs import graph_model, line_after_header
+from cnfnv.formats.families.lines import header, lines, numbered, shown
+from cnfnv.formats.families.plain_rows import plain_rows
 from cnfnv.model.model import Model
-from cnfnv.problems.fewest_values import minimize_values
+from cnfnv.problems.graphs import numbered_graph
 
 
 def read(source: Source, limits: Limits = DEFAULT_LIMITS, problem: str = "domination") -> Model:
     body = lines(source, "cC%#")
     head = header(source, body, ("ds",), limits)
-    edges = plain_rows(source, head)
-    if edges is None or set(map(len, edges)) != {2}:
-        edges, vertices = [], range(1, head.items + 1)
+    vertices, plain = range(1, head.items + 1), plain_rows(source, head.line, "cC%#")
+    if plain and plain.have_length(2) and plain.are_within(vertices):
+        ends = plain.numbers
+    else:
+        ends = array("i")
         for line, words in body:
             if len(words) != 2:
                 raise source.error(f"expected two vertices, not {shown(words)}", line)
-            edges.append(numbered(source, line, words, "vertex", vertices))
-    head.check_count(source, len(edges), "edges")
-    names, line_of = numbered_names(head.items), partial(line_after_header, source)
-    return minimize_values(graph_model(source, problem, names, edges, line_of))
+            ends.extend(numbered(source, line, words, "vertex", vertices))
+    head.check_count(source, len(ends) // 2, "edges")
+    graph, line_of = numbered_graph(vertices, ends), partial(line_after_header, source)
+    return graph_model(source, problem, graph, line_of)

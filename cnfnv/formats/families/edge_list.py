@@ -3,19 +3,27 @@
 import re
 import unicodedata
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice, tee
 from operator import itemgetter
 
-from cnfnv.base.errors import brief
+from cnfnv.base.errors import InputError, brief
 from cnfnv.base.limits import Limits
 from cnfnv.base.text import Source
-from cnfnv.formats.families.edge_rows import SAMPLE, WEIGHT, ends, names_an_end, rows
+from cnfnv.formats.families.edge_rows import (
+    SAMPLE,
+    WEIGHT,
+    delimiter_of,
+    end_columns,
+    names_an_end,
+    rows,
+)
 from cnfnv.formats.families.graphs import graph_model
 from cnfnv.formats.families.lines import Line, shown
 from cnfnv.formats.families.matrix_market import BANNER
+from cnfnv.formats.families.plain_rows import plain_rows
 from cnfnv.model.model import Model
-from cnfnv.problems.fewest_values import minimize_cost, minimize_values
+from cnfnv.problems.graphs import Graph, numbered_graph
 
 _COMMENTED = re.compile(r"^[#%][^\s,;|]+", re.MULTILINE)
 _INTEGER = re.compile(r"([-+]?[0-9]{1,18})(?:\.0+)?")
@@ -25,22 +33,66 @@ def read(source: Source, limits: Limits, problem: str) -> Model:
     if banner := BANNER.search(source.text, 0, 1000):
         line = source.line_at(banner.start())
         raise source.error("this is a Matrix Market file; give --format mtx", line)
-    labels, edges, edge_lines = _edges(source, limits)
+    if plain := _plain_edges(source, limits):
+        return _numbered_model(source, limits, problem, *plain)
+    labels, ends, edge_lines = _edges(source, limits)
     matches = [_INTEGER.fullmatch(label) for label in labels]
     if all(matches):
         numbers = [int(match[1]) for match in matches if match]
-        edges = [(numbers[u], numbers[v]) for u, v in edges]
-        vertices: Sequence[int] = sorted(set(numbers))
-        if (counted := _counted_vertices(source, limits, edges, edge_lines[0])) is not None:
-            vertices, edges, edge_lines = counted, edges[1:], edge_lines[1:]
-        names = {vertex: f"x{vertex}" for vertex in vertices}
-        return minimize_values(graph_model(source, problem, names, edges, edge_lines.__getitem__))
+        numbered = array("q", map(numbers.__getitem__, ends))
+        vertices = sorted(set(numbers))
+        return _numbered_model(source, limits, problem, vertices, numbered, edge_lines.__getitem__)
     for position, doubt in islice(_doubts(labels, source.text), 1):
-        first = next(at for at, edge in enumerate(edges) if position in edge)
-        source.warn(doubt, edge_lines[first])
-    edges, names = [(u + 1, v + 1) for u, v in edges], dict(enumerate(labels, 1))
+        source.warn(doubt, edge_lines[ends.index(position) // 2])
+    graph = Graph(range(1, len(labels) + 1), labels, ends)
     # There is no variable N, since a vertex may have that name.
-    return minimize_cost(graph_model(source, problem, names, edges, edge_lines.__getitem__))
+    return graph_model(source, problem, graph, edge_lines.__getitem__, with_count=False)
+
+
+def _numbered_model(
+    source: Source,
+    limits: Limits,
+    problem: str,
+    vertices: Sequence[int],
+    ends: "array[int]",
+    line_of: Callable[[int], int],
+) -> Model:
+    skipped = 0
+    if (counted := _counted_vertices(source, limits, ends, line_of(0))) is not None:
+        vertices, ends, skipped = counted, ends[2:], 1
+    graph = numbered_graph(vertices, ends)
+    return graph_model(source, problem, graph, lambda k: line_of(k + skipped))
+
+
+class _Strict(Source):
+    """What deserves a warning is not plain."""
+
+    def warn(self, cause: str, line: int | None = None) -> None:
+        raise self.error(cause, line)
+
+
+def _plain_edges(
+    source: Source, limits: Limits
+) -> tuple[Sequence[int], "array[int]", Callable[[int], int]] | None:
+    """The vertices, the ends and their lines, if each row is two or three plain numbers."""
+    try:
+        strict = _Strict(source.name, source.text)
+        opening = list(islice(rows(strict), SAMPLE))
+        skipped, *columns = _heading(strict, opening)
+    except InputError:
+        return None
+    if columns != [0, 1] or skipped == len(opening):
+        return None
+    separator = delimiter_of(source).strip() or "\0"
+    plain = plain_rows(source, opening[skipped][0] - 1, "#%", separator=separator)
+    if not plain or not any(map(plain.have_length, (2, 3))):
+        return None
+    if plain.have_length(3) and not skipped and _is_adjacency_list(rows(source)):
+        return None
+    ends = plain.first_two_columns()
+    if len(vertices := sorted(set(ends))) > limits.variables:
+        return None
+    return vertices, ends, lambda k: next(islice(rows(source), skipped + k, None))[0]
 
 
 def _doubts(labels: Sequence[str], text: str) -> Iterator[tuple[int, str]]:
@@ -61,10 +113,8 @@ def _doubts(labels: Sequence[str], text: str) -> Iterator[tuple[int, str]]:
             yield position, f"{brief(label)} and {brief(other)} are read as two vertices"
 
 
-def _edges(
-    source: Source, limits: Limits
-) -> tuple[list[str], list[tuple[int, int]], Sequence[int]]:
-    """The vertices as they are written, the edges as pairs of positions there, and their lines."""
+def _edges(source: Source, limits: Limits) -> tuple[list[str], "array[int]", Sequence[int]]:
+    """The vertices as they are written, the edges' ends as positions there, and their lines."""
     remaining = rows(source)
     opening = list(islice(remaining, SAMPLE))
     skipped, first, second = _heading(source, opening)
@@ -74,7 +124,7 @@ def _edges(
             raise source.error("this is an adjacency list; expected one edge a line", opening[0][0])
         del ahead  # or every later row would be kept for it
     positions: dict[str, int] = {}
-    edges, edge_lines, width = [], array("q"), 0
+    ends, edge_lines, width = array("i"), array("q"), 0
     for line, cells in chain(opening[skipped:], remaining):
         if len(cells) <= max(first, second) or not (cells[first] and cells[second]):
             raise source.error(f"expected two vertices, not {shown(cells)}", line)
@@ -82,15 +132,15 @@ def _edges(
         if len(cells) != width and max(len(cells), width) > 3 and not skipped:
             cause = f"this line has {len(cells)} columns, and the first edge has {width}"
             raise source.error(f"{cause}; expected one edge a line", line)
-        u = positions.setdefault(cells[first], len(positions))
-        edges.append((u, positions.setdefault(cells[second], len(positions))))
+        ends.append(positions.setdefault(cells[first], len(positions)))
+        ends.append(positions.setdefault(cells[second], len(positions)))
         edge_lines.append(line)
         if len(positions) > limits.variables:
             with source.placing(line):
                 limits.check("variables", len(positions), "the file has at least {} vertices")
-    if not edges:
+    if not ends:
         raise source.error("the file has no edges")
-    return list(positions), edges, edge_lines
+    return list(positions), ends, edge_lines
 
 
 def _heading(source: Source, opening: Sequence[Line]) -> tuple[int, int, int]:
@@ -99,7 +149,7 @@ def _heading(source: Source, opening: Sequence[Line]) -> tuple[int, int, int]:
         below = [row for _, row in opening[count:]]
         # "start" and "end" can be vertices too, and then they occur again.
         fresh = set(cells).difference(*below)
-        if (columns := ends(cells)) and fresh.issuperset(cells[k] for k in columns):
+        if (columns := end_columns(cells)) and fresh.issuperset(cells[k] for k in columns):
             if len(below) > 1 and _has_row_numbers(cells, below):
                 cause = "the lines below start with 1, 2, …, and have one column more than this"
                 raise source.error(f"{cause}; give every column a heading", line)
@@ -142,13 +192,13 @@ def _heads_numbers(cells: Sequence[str], below: Sequence[Sequence[str]]) -> bool
 
 
 def _counted_vertices(
-    source: Source, limits: Limits, edges: Sequence[tuple[int, int]], line: int
+    source: Source, limits: Limits, ends: "array[int]", line: int
 ) -> range | None:
     """The vertices, if the first line is no edge, but the numbers of vertices and edges."""
-    vertices, count = edges[0]
-    if count != len(edges) - 1 or not count:
+    vertices, count = ends[:2]
+    if count != len(ends) // 2 - 1 or not count:
         return None
-    low, high = min(map(min, edges[1:])), max(map(max, edges[1:]))
+    low, high = min(ends[2:]), max(ends[2:])
     counted = range(vertices) if low == 0 else range(1, vertices + 1)
     if low not in counted or high not in counted:
         return None

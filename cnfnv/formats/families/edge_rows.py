@@ -31,8 +31,7 @@ _HEADINGS = [
 
 
 def rows(source: Source) -> Iterator[Line]:
-    sample = [text for _, text, _ in islice(_texts(source), SAMPLE)]
-    delimiter, warned = _delimiter(sample), False
+    sample, delimiter, warned = _sample(source), delimiter_of(source), False
     for line, text, remark in _texts(source):
         if _TWO_NUMBERS.fullmatch(text):
             yield line, text.split()
@@ -48,7 +47,7 @@ def rows(source: Source) -> Iterator[Line]:
             yield line, [text]
 
 
-def ends(cells: Sequence[str]) -> tuple[int, int] | None:
+def end_columns(cells: Sequence[str]) -> tuple[int, int] | None:
     """The columns of an edge's two ends, if these are headings such as "source" and "target"."""
     keys = list(map(_key, cells))
     first, second = ([k for k, key in enumerate(keys) if h.fullmatch(key)] for h in _HEADINGS)
@@ -82,9 +81,13 @@ def _masked(text: str) -> str:
     return _QUOTED.sub(lambda match: match[0] if match[0][1] == "{" else "x" * len(match[0]), text)
 
 
-def _delimiter(sample: Sequence[str]) -> str:
+def _sample(source: Source) -> list[str]:
+    return [text for _, text, _ in islice(_texts(source), SAMPLE)]
+
+
+def delimiter_of(source: Source) -> str:
     """The one that most lines have. With any but a space, a name may hold spaces."""
-    texts = list(map(_masked, sample))
+    texts = list(map(_masked, _sample(source)))
     for delimiter in "\t;,|":
         having = sum(delimiter in text and not _DECIMAL_COMMA.fullmatch(text) for text in texts)
         if 2 * having > len(texts):
@@ -105,7 +108,7 @@ def _cells(source: Source, line: int, text: str, delimiter: str, is_first: bool)
     if ("(" in text or "[" in text) and _splits_brackets(_masked(text).split(delimiter)):
         cause = f"a column ends inside the brackets of {brief(text)}"
         raise source.error(f"{cause}; expected two vertices, in quotes if need be", line)
-    is_heading = is_first and ends(cells)
+    is_heading = is_first and end_columns(cells)
     if delimiter == " " and len(cells) > 2 and not (is_heading or WEIGHT.fullmatch(cells[2])):
         cause = f"expected two vertices and any weight, not {brief(text)}"
         raise source.error(f"{cause}; put a name with spaces in quotes", line)

@@ -5,23 +5,29 @@ from itertools import islice
 
 from cnfnv.base.text import Source
 from cnfnv.formats.families.lines import lines
+from cnfnv.kernels.graphs import loops
 from cnfnv.model.model import Model
-from cnfnv.problems.graphs import Edges, Names, colouring, domination
+from cnfnv.problems.fewest_values import minimize_cost, minimize_values
+from cnfnv.problems.graphs import Graph, colouring, domination
 
 
 def graph_model(
-    source: Source, problem: str, names: Names, edges: Edges, line_of: Callable[[int], int]
+    source: Source,
+    problem: str,
+    graph: Graph,
+    line_of: Callable[[int], int],
+    *,
+    with_count: bool = True,
 ) -> Model:
-    """Without its objective. `line_of` takes an edge's position."""
+    """`line_of` takes an edge's position. With `with_count`, the variable N is minimised."""
     if problem == "domination":
-        return domination(names, edges)
-    if loops := [position for position, (u, v) in enumerate(edges) if u == v]:
-        source.warn(f"self-loops are dropped ({len(loops):,} in all)", line_of(loops[0]))
-    return colouring(names, edges)
-
-
-def numbered_names(vertices: int) -> Names:
-    return {vertex: f"x{vertex}" for vertex in range(1, vertices + 1)}
+        model, most = domination(graph), len(graph.names)
+    else:
+        if dropped := loops(graph.ends):
+            source.warn(f"self-loops are dropped ({len(dropped):,} in all)", line_of(dropped[0]))
+        model = colouring(graph)
+        most = len(next(iter(model.variables.values()), ()))
+    return minimize_values(model, most) if with_count else minimize_cost(model)
 
 
 def line_after_header(source: Source, position: int) -> int:

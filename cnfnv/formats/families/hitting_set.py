@@ -2,7 +2,8 @@
 
 from cnfnv.base.limits import DEFAULT_LIMITS, Limits
 from cnfnv.base.text import Source
-from cnfnv.formats.families.lines import header, lines, numbered, plain_rows
+from cnfnv.formats.families.lines import header, lines, numbered
+from cnfnv.formats.families.plain_rows import plain_rows
 from cnfnv.model.model import Model
 from cnfnv.problems.fewest_values import covering
 
@@ -12,9 +13,9 @@ def read(source: Source, limits: Limits = DEFAULT_LIMITS) -> Model:
     head = header(source, body, ("hs",), limits)
     with source.placing(head.line):
         limits.check("variables", head.entries, "the header declares {} sets")
-    if (rows := plain_rows(source, head)) and len(rows) == head.entries:
-        return covering(rows, "set")
-    elements = range(1, head.items + 1)
+    elements, plain = range(1, head.items + 1), plain_rows(source, head.line, "cC%#")
+    if plain and plain.rows == head.entries and plain.are_within(elements):
+        return covering(plain.listed(), "set")
     sets: dict[int, list[int]] = {}
     blanks: list[int] = []
     for line, words in body:

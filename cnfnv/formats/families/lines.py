@@ -1,9 +1,7 @@
 """What the line-by-line formats share: words, integers and the `p` line."""
 
-import json
 import re
 from collections.abc import Iterator, Sequence
-from itertools import chain
 from typing import NamedTuple
 
 from cnfnv.base.errors import brief
@@ -15,10 +13,6 @@ Line = tuple[int, list[str]]
 
 _INTEGER = re.compile(r"[+-]?[0-9]{1,100}")
 _BLOCK = 1 << 14
-_PLAIN_ROWS = re.compile(r"(?:[1-9][0-9]{0,17}+[ \n])++")
-
-MOST_AT_ONCE = 20_000_000
-"""Characters. Past that, the words of a file take too much memory."""
 
 
 def text_lines(source: Source) -> Iterator[str]:
@@ -89,13 +83,3 @@ def header(source: Source, body: Iterator[Line], kinds: Sequence[str], limits: L
     with source.placing(line):
         limits.check("variables", items, "the header declares {} vertices")
     return Header(line, items, entries)
-
-
-def plain_rows(source: Source, head: Header) -> list[list[int]] | None:
-    """The lines after the header all at once, if they hold its items and nothing else."""
-    rest = source.text.split("\n", head.line)[-1].replace(" \n", "\n").rstrip()
-    if len(rest) > MOST_AT_ONCE or not _PLAIN_ROWS.fullmatch(rest + "\n"):
-        return None
-    # No other parser in the standard library is as fast.
-    rows: list[list[int]] = json.loads("[[" + rest.replace(" ", ",").replace("\n", "],[") + "]]")
-    return rows if max(chain.from_iterable(rows)) <= head.items else None

@@ -2,16 +2,19 @@
 
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import product
 
 from cnfnv.base.errors import brief
 from cnfnv.base.limits import Limits
 from cnfnv.base.text import Source
-from cnfnv.formats.families.graphs import graph_model, numbered_names
+from cnfnv.formats.families.graphs import graph_model, line_after_header
 from cnfnv.formats.families.lines import Header, Line, integers, lines, numbered, shown
+from cnfnv.formats.families.plain_rows import plain_rows
+from cnfnv.kernels.lists import extremes
 from cnfnv.model.model import Model
-from cnfnv.problems.fewest_values import minimize_values
+from cnfnv.problems.graphs import numbered_graph
 
 Entry = tuple[int, int, int, bool]
 """Its line, its row, its column, and whether it differs from zero."""
@@ -24,18 +27,40 @@ def read(source: Source, limits: Limits, problem: str) -> Model:
     kind = banner[1][:200].lower().split() if banner else []
     body, dense = lines(source, "%#"), "array" in kind
     head = _header(source, body, dense, limits)
-    entries = _dense(source, body, head, kind) if dense else _sparse(source, body, head)
-    edges, edge_lines, zero_lines = [], array("q"), array("q")
+    vertices = range(1, head.items + 1)
+    if dense or (ends := _plain_ends(source, head)) is None:
+        entries = _dense(source, body, head, kind) if dense else _sparse(source, body, head)
+        ends, edge_lines = _nonzero_ends(source, entries, dense)
+        line_of: Callable[[int], int] = edge_lines.__getitem__
+    else:
+        line_of = partial(line_after_header, source)
+    return graph_model(source, problem, numbered_graph(vertices, ends), line_of)
+
+
+def _plain_ends(source: Source, head: Header) -> "array[int] | None":
+    """Those of a pattern, or of positive whole values."""
+    plain = plain_rows(source, head.line, "%#")
+    if not plain or plain.rows != head.entries or not any(map(plain.have_length, (2, 3))):
+        return None
+    ends = plain.first_two_columns()
+    valid = extremes(plain.numbers)[0] >= 1 and extremes(ends)[1] <= head.items
+    return ends if valid else None
+
+
+def _nonzero_ends(
+    source: Source, entries: Iterator[Entry], dense: bool
+) -> tuple["array[int]", Sequence[int]]:
+    """The edges' ends, and their lines."""
+    ends, edge_lines, zero_lines = array("i"), array("q"), array("q")
     for line, row, column, nonzero in entries:
         if nonzero:
-            edges.append((row, column))
+            ends.extend((row, column))
             edge_lines.append(line)
         elif not dense and row != column:
             zero_lines.append(line)
     if zero_lines:
         source.warn(f"entries of zero are no edges ({len(zero_lines):,} in all)", zero_lines[0])
-    names = numbered_names(head.items)
-    return minimize_values(graph_model(source, problem, names, edges, edge_lines.__getitem__))
+    return ends, edge_lines
 
 
 def _header(source: Source, body: Iterator[Line], dense: bool, limits: Limits) -> Header:

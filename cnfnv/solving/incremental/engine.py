@@ -9,7 +9,6 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cnfnv.base.errors import TooLarge
@@ -70,7 +69,7 @@ class Engine:
     def __init__(
         self, model: Model, context: Context, jobs: int, log: Callable[[str], None] | None
     ) -> None:
-        self.model, self.statements, self.memory = model, Statements(model.constraints), Memory()
+        self.model, self.statements, self.memory = model, Statements(model), Memory()
         self.abilities = find_backend(context.backend or "cadical")
         self._context, self._jobs, self._log = context, jobs, log
         self.formula: ModelFormula | None = None
@@ -133,7 +132,7 @@ class Engine:
         assumed = [*question.assumed, *((constraint.type, constraint) for constraint in further)]
         edits = self.edits(question := question._replace(assumed=assumed))
         model = self.state(question.groups, objective).copy()
-        model.constraints += [replace(c, name=label) if self._log else c for label, c in assumed]
+        model.stored.extend(replace(c, name=label) if self._log else c for label, c in assumed)
         root = ModelPart(model)
         root.gap = None if question.aside else root.gap
         if self.runs:  # a solver that is asked once pays for none of this
@@ -144,8 +143,7 @@ class Engine:
         return Stage(root, guarded(partial(self._run, root, question, edits)))
 
     def state(self, groups: Collection[str] | None, objective: Objective | None) -> Model:
-        edits = self.statements.edits(groups)
-        self.model.constraints = [*self.statements.permanent, *chain.from_iterable(edits)]
+        self.statements.state(self.model, groups)
         self.model.objective = objective
         return self.model
 

@@ -1,9 +1,10 @@
 """A solver's constraints: those that are there for good, and edits, which may go again."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from itertools import chain
 
 from cnfnv.model.constraint import Constraint
+from cnfnv.model.packed import PackedConstraints
 
 Edit = tuple[Constraint, ...]
 """One assumption, which equals any other that says the same; or a `GroupEdit`."""
@@ -19,15 +20,25 @@ class GroupEdit(tuple[Constraint, ...]):
 
 
 class Statements:
-    def __init__(self, constraints: Iterable[Constraint]) -> None:
-        self.permanent = list(constraints)
-        """It only grows, so its length tells a reader what is new."""
+    def __init__(self, given: PackedConstraints) -> None:
+        self._permanent = PackedConstraints()
+        self._permanent.store(given.stored, packed=given.is_packed)
         self.groups: dict[str, list[GroupEdit]] = {}
         self._recent: dict[str, list[Constraint]] = {}
 
+    @property
+    def permanent(self) -> list[Constraint]:
+        """It only grows, so its length tells a reader what is new."""
+        return self._permanent.constraints
+
+    def state(self, model: PackedConstraints, groups: Collection[str] | None) -> None:
+        """Give the model the permanent constraints, and those of these groups, or of all."""
+        stated = chain(self._permanent.stored, *self.edits(groups))
+        model.store(stated, packed=self._permanent.is_packed)
+
     def add(self, constraints: Sequence[Constraint], group: str | None) -> None:
         if group is None:
-            self.permanent += constraints
+            self._permanent.stored.extend(constraints)
         elif constraints:
             self.groups.setdefault(group, [])
             self._recent.setdefault(group, []).extend(constraints)

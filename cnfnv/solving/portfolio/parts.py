@@ -86,7 +86,7 @@ class ModelPart(Part[Solution]):
 
     @property
     def size(self) -> int:
-        return len(self.model.variables) + len(self.model.constraints)
+        return len(self.model.variables) + self.model.checks
 
     def cost(self, solution: Solution) -> int:
         objective = self.model.objective
@@ -123,9 +123,8 @@ class ViewPart(Part[Values]):
     @property
     def affordable_share(self) -> float:
         """About how much of the domains is left once each class has only the values it needs."""
-        symmetry = self.symmetry
-        if not symmetry.exists:
-            return 1.0
+        if self.problem.is_covering or not (symmetry := self.symmetry).exists:
+            return 1.0  # dominance leaves a cover one value of each class
         kept = sum(map(len, symmetry.affordable(self.incumbent.cap)))
         return kept / max(1, sum(map(len, symmetry.classes)))
 

@@ -26,6 +26,7 @@ WORK_BEFORE_WORKERS = 15_000  # most models are done by then
 
 _WORK_BETWEEN_EXCHANGES, _WORK_BETWEEN_REVIEWS = 2_000, 50_000
 _SECONDS_TO_CHECK = 4e-6  # for each variable and constraint
+_MARGIN = 1.2  # on the time that a check has been seen to take
 _COUNTS = ("variables", "clauses", "conflicts", "decisions", "propagations")
 
 
@@ -83,6 +84,7 @@ class Portfolio:
         deadline = Deadline(context.deadline.time_limit)
         self._context = replace(context, deadline=deadline, alone=len(techniques) == 1)
         self._reserve = min(deadline.remaining / 3, _SECONDS_TO_CHECK * root.size)
+        self._reserved = 0.0
         self._started, self._workers = time.perf_counter(), 0
         self.work = 0
         self.tree: PartTree | None = None
@@ -148,8 +150,9 @@ class Portfolio:
             deadline, share = self._context.deadline, self._root.share
             if share is not None and share.remaining < deadline.remaining:
                 deadline.shorten(deadline.remaining - share.remaining)
-            deadline.shorten(self._reserve)
-            self._reserve, self._root.share = 0, None
+            needed = max(self._reserved, self._reserve, _MARGIN * self._reporter.longest)
+            deadline.shorten(needed - self._reserved)
+            self._reserved, self._root.share = needed, None
 
     def _take_turns(self, scheduler: Scheduler, workers: Workers | None) -> None:
         root, deadline = self._root, self._context.deadline

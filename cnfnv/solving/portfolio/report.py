@@ -31,6 +31,8 @@ class Reporter:
         self._logged = self._state
         self._reported: tuple[int | None, int] = None, self._incumbent.least
         self._next_report = 0.0
+        self.longest = 0.0
+        """The most seconds that a report has taken, but for a slow `on_progress`."""
 
     def result(self) -> Result:
         incumbent = self._incumbent
@@ -56,10 +58,12 @@ class Reporter:
             return
         if (started := time.perf_counter()) >= self._next_report or last:
             self._reported, result = self._state, self.result()
+            checked = time.perf_counter()
             if result.status != "unsatisfiable":
                 self._on_progress(result)
             if (seconds := time.perf_counter() - started) > _FREE_REPORT:
                 self._next_report = started + _PACE * seconds
+                self.longest = max(self.longest, min(seconds, 2 * (checked - started)))
 
     def log_change(self) -> None:
         assert self._log is not None

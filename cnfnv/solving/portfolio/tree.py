@@ -33,6 +33,7 @@ _MANY_TECHNIQUES = 3
 _PRESOLVE_WORK, _PRESOLVE_WORK_PER_THING = 10_000, 10
 _NEARLY_FREE = 10  # items for each that is in a constraint
 _MOST_NAMED = 20
+_LONG_TO_REDUCE = 2_000_000  # entries: such a cover gets a solution and a bound first
 
 
 class PartTree:
@@ -187,8 +188,14 @@ class PartTree:
     def _add_view(self, part: ViewPart, weight: Weight) -> None:
         if part.incumbent.settled:
             return
-        if part.problem.is_covering:
+        if part.problem.is_covering and part.problem.entries < _LONG_TO_REDUCE:
             self._add_cover(part, weight)
+            return
+        if part.problem.is_covering:
+            for technique in self._techniques:
+                if technique.quick and technique.works_on is ViewPart and technique.applies(part):
+                    self._scheduler.add(Job(part, technique))
+            self._scheduler.add(Job(part, _Later(partial(self._add_cover, part, weight), 0)))
             return
         if part.problem.assignment_costs is not None:
             self.add(part, weight)
@@ -270,7 +277,7 @@ class PartTree:
             self._log(line)
 
     def _note_rest(self, part: ModelPart, view: View | None, presolved: Presolved) -> None:
-        rest = part.model.constraints if view is None else view.rest
+        rest = part.model.stored if view is None else view.rest
         if self._log and rest:
             labels = list(dict.fromkeys(map(presolved.label, rest)))
             for first in range(0, len(labels), _MOST_NAMED):

@@ -77,9 +77,9 @@ def _pricing_work(part: ViewPart, items: Sequence[int]) -> int:
 def _longest_groups(part: ViewPart) -> list[Sequence[int]]:
     """Greed may miss them, and the conflict graph holds only a part of a very long one."""
     problem = part.problem
-    lengths = problem.groups.lengths()
-    if problem.shared is not None or (longest := max(lengths, default=0)) <= 2:
+    if problem.shared is not None or (longest := problem.groups.longest()) <= 2:
         return []
+    lengths = problem.groups.lengths()
     numbers = [number for number, length in enumerate(lengths) if length == longest]
     groups = map(problem.groups.__getitem__, numbers[:_MOST_KEPT])
     return [[item for item in set(group) if item < problem.counted] for group in groups]

@@ -1,0 +1,15 @@
+cimport cython
+
+@cython.locals(k=int, own=tuple, domains=list)
+cpdef list listed(int[::1] starts, int[::1] members, list values)
+
+@cython.locals(count=Py_ssize_t)
+cpdef flatten(list domains, int[::1] members)
+
+@cython.locals(ranks="int[::1]", distinct=list, offset=int)
+cpdef list to_ranks(int[::1] members, int least, int span)
+
+@cython.locals(count=Py_ssize_t)
+cpdef void repeated(
+    int[::1] starts, int[::1] members, int[::1] chosen, int[::1] new_members
+) noexcept
