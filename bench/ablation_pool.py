@@ -6,6 +6,7 @@
 | public | Those that `fewest_values` runs |
 | realistic | Each family of `realistic`, with 300 items and seed 1 |
 | costs | Each family of `costs`, with seed 1 |
+| wages | Three models of `shift_costs` |
 | generated | Random CSPs with seeds 1 and 2, and queens; once in four processes, for the cubes |
 | replanning | A plan that loses two values and has five pairs split: as a hint, or for `Changes` |
 | overbooked | Jobs that only some machines can run, and that are just too much for those |
@@ -23,7 +24,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import cnfnv
-from bench import costs, hard, realistic
+from bench import costs, hard, realistic, shift_costs
 from bench.fewest_values import known_answers
 from bench.harness import INSTANCES
 from bench.pickled import read_model
@@ -63,6 +64,8 @@ def _makers(folder: Path) -> Iterator[tuple[str, Callable[[], Instance]]]:
         yield f"realistic/{family}", partial(_realistic, folder, family)
     for family in costs.FAMILIES:
         yield f"costs/{family}", partial(_saved, folder, partial(_siting, family))
+    for name in shift_costs.NAMES[1::2]:
+        yield f"wages/{name}", partial(_saved, folder, partial(shift_costs.rota, name))
     for kind in "ABCDE":
         for seed in (1, 2):
             draw = partial(cnfnv.random_csp, kind, seed)

@@ -6,20 +6,24 @@ nothing, are left out, so this is a relaxation. Each value must be its own resou
 """
 
 import math
+from array import array
+from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import repeat
+from itertools import compress, repeat
 from operator import mul
 from typing import NamedTuple
 
 from cnfnv.base.limits import Deadline
 from cnfnv.fewest.conflicts import cached_conflicts
 from cnfnv.fewest.demands import Demand
+from cnfnv.fewest.intervals import Span
 from cnfnv.fewest.lists import Lists, ints, longs
 from cnfnv.fewest.problem import Problem
 from cnfnv.fewest.rules import ColourLimit, Packing, Values
-from cnfnv.kernels.pricing import IndependentSetPricer, KnapsackPricer, Pricer
+from cnfnv.kernels.interval_ascent import IntervalAscent
+from cnfnv.kernels.pricing import IndependentSetPricer, IntervalPricer, KnapsackPricer, Pricer
 
 HIGHEST_PROFIT = 1 << 30
 _MOST_CAPACITIES = 3
@@ -68,7 +72,10 @@ class Leeway(NamedTuple):
 
 
 class Configurations:
-    """Costs are in the problem's units. `kinds` holds every counted item once."""
+    """Costs are in the problem's units. `kinds` holds every counted item once.
+
+    With `spans`, the items are those intervals, and the columns keep no other conflict or rule.
+    """
 
     def __init__(
         self,
@@ -76,8 +83,11 @@ class Configurations:
         kinds: Sequence[Sequence[int]],
         classes: Sequence[Sequence[int]],
         deadline: Deadline,
+        spans: Sequence[Span] = (),
     ) -> None:
         packings = sorted(problem.packings, key=values_needed, reverse=True)[:_MOST_CAPACITIES]
+        if spans:
+            packings, kinds = [], sorted(kinds, key=lambda kind: spans[kind[0]])
         size_of = [Counter(dict(zip(p.items, p.sizes, strict=True))) for p in packings]
         self._problem, self._classes = problem, classes
         self._kinds = sorted(kinds, key=lambda kind: [-sizes[kind[0]] for sizes in size_of])
@@ -91,9 +101,10 @@ class Configurations:
         self.exact = len(problem.rules) == len(packings) + len(limits) and not (
             problem.relations or problem.uncounted
         )
-        """Nothing is left out."""
-        conflicts, copies = self._conflicts(deadline)
-        self._most = [self._within_domains(copies, values[0]) for values in classes]
+        """Nothing is left out, but for any conflict that the spans lack."""
+        self._successors = _successors([spans[kind[0]] for kind in kinds] if spans else [])
+        conflicts, self._copies = self._overlaps(spans) if spans else self._conflicts(deadline)
+        self._most = [self._within_domains(self._copies, values[0]) for values in classes]
         self._pricer = self._new_pricer(conflicts, limits[0] if limits else None)
 
     def _conflicts(self, deadline: Deadline) -> tuple[Lists, list[int]]:
@@ -108,6 +119,11 @@ class Configurations:
                 near[other].add(k)
         copies = [1 if k in near[k] else len(kind) for k, kind in enumerate(kinds)]
         return Lists.of(sorted(others - {k}) for k, others in enumerate(near)), copies
+
+    def _overlaps(self, spans: Sequence[Span]) -> tuple[Lists, list[int]]:
+        """The same for intervals, whose pricer needs no lists. Twins in no group do not overlap."""
+        copies = [1 if spans[kind[0]] == spans[kind[-1]] else len(kind) for kind in self._kinds]
+        return Lists.of([()] * len(copies)), copies
 
     def _within_domains(self, copies: Sequence[int], value: int) -> list[int]:
         takers = set(self._problem.takers[value])
@@ -125,6 +141,9 @@ class Configurations:
             min(max(limit.limit, 0), len(self._kinds)) if limit else 0,
             self._problem.counted,
         )
+        if self._successors:
+            (intervals := IntervalPricer(*rules)).schedule(self._successors)
+            return intervals
         if not (rooms := [max(rooms) for rooms in zip(*self._capacities, strict=True)]):
             (independent_sets := IndependentSetPricer(*rules)).allocate()
             return independent_sets
@@ -134,6 +153,12 @@ class Configurations:
         width = 1 + max(room // step for room, step in zip(rooms, steps, strict=True))
         (knapsack := KnapsackPricer(*rules)).tabulate_in(longs(steps), width)
         return knapsack
+
+    def new_ascent(self, costs: Sequence[float]) -> IntervalAscent:
+        """For intervals, with these costs for the classes."""
+        taken = Lists.of(list(compress(range(len(most)), most)) for most in self._most)
+        amounts = ints(self._copies), *map(ints, self.whole), array("d", costs)
+        return IntervalAscent(taken.starts, taken.members, self._successors, *amounts)
 
     def natural_profits(self) -> list[float]:
         """Each kind's size in the tightest capacity. Without one, all kinds are alike."""
@@ -215,6 +240,12 @@ class Configurations:
                 if (item := next(items[kind], None)) is not None:
                     values[item] = value
         return values
+
+
+def _successors(spans: Sequence[Span]) -> "array[int]":
+    """For each of these sorted spans, the place of the first that starts after its end."""
+    firsts = [first for first, _ in spans]
+    return ints(bisect_right(firsts, last) for _, last in spans)
 
 
 def values_needed(packing: Packing) -> float:

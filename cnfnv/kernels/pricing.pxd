@@ -45,6 +45,21 @@ cdef class KnapsackPricer(Pricer):
     cdef void _advance(self) except *
 
 
+cdef class IntervalPricer(Pricer):
+    cdef int next_kind
+    cdef int[::1] successors
+    cdef long long[::1] table
+
+    @cython.locals(kind=cython.int, with_it=cython.longlong)
+    cdef inline void _tabulate(self) noexcept
+    @cython.locals(kind=cython.int)
+    cdef void _advance(self) except *
+    @cython.locals(later=cython.longlong)
+    cdef inline bint _reaches_least(self, int kind) noexcept
+    @cython.locals(kind=cython.int, place=cython.int, chosen=cython.int, column=list)
+    cdef inline void _report_with_gaps_filled(self) except *
+
+
 cdef class IndependentSetPricer(Pricer):
     cdef int stride, level
     cdef int[::1] kind, vertex, clique, branches, open

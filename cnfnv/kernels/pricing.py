@@ -1,7 +1,7 @@
 """The most profitable column: a set of items that one value can take together.
 
-Items come in kinds, and a column lists a kind once for each item of it. Both searches are branch
-and bound. One bounds by knapsack tables, the other by covering the conflict graph with cliques.
+Items come in kinds, and a column lists a kind once for each item of it. The searches are branch
+and bound: by knapsack tables, by a table over time, or by covering the conflict graph with cliques.
 """
 
 from collections.abc import Iterator
@@ -215,6 +215,77 @@ class KnapsackPricer(Pricer):
                 self.complete = True
                 break
         self.next_kind = kind
+
+
+class IntervalPricer(Pricer):
+    """Weighted interval scheduling. The kinds are in order of their starts, with no other rule.
+
+    A table holds the best profit of the kinds from k on, and leads straight to the best column.
+    """
+
+    def schedule(self, successors: Numbers) -> None:
+        """For each kind, the first that starts after its end."""
+        self.successors, self.table, self.next_kind = successors, filled("q", self.kinds + 1), 0
+
+    def run(self) -> Iterator[None]:
+        self._tabulate()
+        self.upper, self.next_kind = self.table[0], 0
+        if not self.most_listed:
+            self.least = max(1, self.upper)
+        yield from self._search()
+
+    def _tabulate(self) -> None:
+        for kind in range(self.kinds - 1, -1, -1):
+            with_it = self.most[kind] * self.profits[kind] + self.table[self.successors[kind]]
+            self.table[kind] = max(self.table[kind + 1], with_it)
+        self.operations += 2 * self.kinds
+
+    def _advance(self) -> None:
+        kind = self.next_kind
+        for _step in range(_STEPS):
+            self.operations += 1
+            if kind < self.kinds and self.profit + self.table[kind] >= self.least:
+                if self._matters(kind) and self._reaches_least(kind):
+                    while self.taken[kind] < self.most[kind]:
+                        self._add(kind)
+                    if self.profit >= self.least:
+                        self._report_with_gaps_filled()
+                    kind = self.successors[kind]
+                else:
+                    kind += 1
+            elif self.depth:
+                kind = self._drop()
+                while self.taken[kind]:
+                    self._drop()
+                kind += 1
+            else:
+                self.complete = True
+                break
+        self.next_kind = kind
+
+    def _reaches_least(self, kind: int) -> bool:
+        later = self.table[self.successors[kind]]
+        return self.profit + self.most[kind] * self.profits[kind] + later >= self.least
+
+    def _report_with_gaps_filled(self) -> None:
+        """As `_report`, but by the successors, so that no conflicts need be listed."""
+        column, kind, place = [], 0, 0
+        self.operations += self.kinds
+        while kind < self.kinds:
+            chosen = self.chosen[place] if place < self.depth else self.kinds
+            if kind == chosen:
+                place += self.most[kind]
+            elif not self.most[kind] or self.successors[kind] > chosen:
+                kind += 1
+                continue
+            elif self.most_listed:
+                return
+            column += [kind] * self.most[kind]
+            kind = self.successors[kind]
+        self.found.append(column)
+        self.operations += 100
+        if not self.most_listed:
+            self.least = self.profit + 1
 
 
 class IndependentSetPricer(Pricer):

@@ -1,12 +1,13 @@
-"""Both pricers against a list of all columns."""
+"""The pricers against a list of all columns."""
 
 import random
+from functools import partial
 from itertools import chain, combinations, product, repeat
 
 import pytest
 
 from cnfnv.fewest.lists import Lists, ints, longs
-from cnfnv.kernels.pricing import IndependentSetPricer, KnapsackPricer
+from cnfnv.kernels.pricing import IndependentSetPricer, IntervalPricer, KnapsackPricer
 
 PLENTY = 10**9
 
@@ -62,10 +63,23 @@ class Pricing:
         return [tuple(sorted(column)) for column in self.pricer.found]
 
 
-@pytest.mark.parametrize("dimensions", [0, 1, 2])
-def test_the_best_column_and_the_limit_on_all(dimensions):
+class IntervalPricing(Pricing):
+    def __init__(self, seed):
+        super().__init__(seed, 0)
+        rng, none = random.Random(seed), Lists.of([()] * len(self.kinds))
+        spans = sorted((start := rng.randrange(12), start + rng.randrange(4)) for _ in self.kinds)
+        self.edges = {(a, b) for a, b in combinations(self.kinds, 2) if spans[b][0] <= spans[a][1]}
+        self.pricer = IntervalPricer(none.starts, none.members, longs(), ints(self.colours), 0, 30)
+        self.pricer.schedule(ints(sum(first <= last for first, _ in spans) for _, last in spans))
+
+
+QUESTIONS = [*(partial(Pricing, dimensions=count) for count in range(3)), IntervalPricing]
+
+
+@pytest.mark.parametrize("question", QUESTIONS)
+def test_the_best_column_and_the_limit_on_all(question):
     for seed in range(150):
-        pricing = Pricing(seed, dimensions)
+        pricing = question(seed)
         columns, pricer = pricing.columns(), pricing.pricer
         best = max(map(pricing.profit, columns), default=0)
         assert set(pricing.search(1)) <= set(columns) and pricer.upper >= best, seed
@@ -90,10 +104,10 @@ def test_a_knapsack_search_that_gives_up_has_the_limit_of_its_table():
     assert cut_short
 
 
-@pytest.mark.parametrize("dimensions", [0, 1, 2])
-def test_a_listing_has_each_maximal_column_that_brings_enough(dimensions):
+@pytest.mark.parametrize("question", QUESTIONS)
+def test_a_listing_has_each_maximal_column_that_brings_enough(question):
     for seed in range(150):
-        pricing = Pricing(seed, dimensions)
+        pricing = question(seed)
         columns = pricing.columns()
         least = random.Random(seed).choice([0, *map(pricing.profit, columns)])
         wanted = [column for column in columns if pricing.profit(column) >= least]

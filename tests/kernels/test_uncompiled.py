@@ -5,6 +5,7 @@ import os
 import random
 import subprocess
 import sys
+from array import array
 from itertools import islice, repeat
 
 import pytest
@@ -17,7 +18,7 @@ from cnfnv.fewest.chains import ChainSearch, preferred
 from cnfnv.fewest.conflicts import by_falling_degree, conflict_graph
 from cnfnv.fewest.costs import ScaledCosts
 from cnfnv.fewest.folding import FoldedCover
-from cnfnv.fewest.lists import ints, longs
+from cnfnv.fewest.lists import Lists, ints, longs
 from cnfnv.fewest.local_search import LocalSearch, greedy
 from cnfnv.fewest.location import Location, has_location
 from cnfnv.fewest.problem import Problem
@@ -27,9 +28,10 @@ from cnfnv.kernels.disjoint_sets import PackingWalk
 from cnfnv.kernels.facility_branching import FacilityTree
 from cnfnv.kernels.facility_flips import FlipSearcher
 from cnfnv.kernels.independent_sets import IndependentSetTree
+from cnfnv.kernels.interval_ascent import IntervalAscent
 from tests.fewest.ruled import large_and_ruled, location, with_prices
 from tests.kernels import samples
-from tests.kernels.test_pricing import Pricing
+from tests.kernels.test_pricing import QUESTIONS
 from tests.kernels.test_unit_search import formula, kernel_search
 from tests.support import run
 
@@ -138,14 +140,27 @@ def cost_traces(seed):
 
 
 def pricing_traces(seed):
-    pricing = Pricing(seed, seed % 3)
+    pricing = QUESTIONS[seed % 4](seed)
     found = [pricing.search(1000), pricing.search(1000, 0, 20)]
     return [pricing.pricer.upper, [list(map(list, columns)) for columns in found]]
+
+
+def ascent_traces(seed):
+    """Its floating point may differ in the last place, where a compiler fuses operations."""
+    rng = random.Random(seed)
+    takers = Lists.of(sorted(rng.sample(range(12), 9)) for _ in range(4))
+    successors = ints(min(12, kind + rng.randint(1, 5)) for kind in range(12))
+    amounts = ints([1] * 12), ints([1] * 12), ints([3] * 4), array("d", [0.3, 0.5, 0.8, 1])
+    ascent = IntervalAscent(takers.starts, takers.members, successors, *amounts)
+    ascent.aim(20, 100.0)
+    next(ascent.slices([300]))
+    return [round(number, 6) for number in (*ascent.duals, *ascent.usage)]
 
 
 def traces():
     searches = [kernel_search(formula(seed), 200) for seed in range(12)]
     kinds = cover_traces, clique_traces, placement_traces, cost_traces, pricing_traces
+    kinds += (ascent_traces,)
     return searches + [kind(seed) for kind in kinds for seed in range(12)]
 
 

@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -20,8 +21,9 @@ from cnfnv.fewest.configurations import (
     Configurations,
     Residual,
 )
+from cnfnv.kernels.interval_ascent import IntervalAscent
 from cnfnv.solving.backends.highs_master import TOLERANCE, MasterLp, MasterOptimum
-from cnfnv.solving.portfolio.technique import Context
+from cnfnv.solving.portfolio.technique import Context, turns
 
 # Until a column is of use: the weight of the best duals, and a factor on the search's effort.
 _ATTEMPTS = (0.5, 1), (0.0, 1), (0.0, 100)
@@ -53,8 +55,8 @@ class ConfigurationLp:
     ) -> None:
         self.configurations, self.cap, self._effort = configurations, cap, effort
         self._dearest = max(1, *configurations.costs)
-        costs = [cost / self._dearest for cost in configurations.costs]
-        self.master = MasterLp(len(configurations.whole.demands), costs, context)
+        self._costs = [cost / self._dearest for cost in configurations.costs]
+        self.master = MasterLp(len(configurations.whole.demands), self._costs, context)
         self._pricing_work, self._cut_short = 0, False
 
     def close(self) -> None:
@@ -73,6 +75,17 @@ class ConfigurationLp:
                 cap = self.cap()
                 return node.bound <= cap and self._within(optimum, cap - node.paid)
         return False
+
+    def ascend(self, root: Subproblem, patience: int) -> Generator[int, None, list[float]]:
+        """Raise the bound of intervals without the master. Returns each class's usage."""
+        self._ascent.aim(patience, (2 * self.cap() + 1) / (2 * self._dearest))
+        yield from self._ascent.in_turns(turns())
+        self.master.add((yield from self.appraise(root, np.array(self._ascent.duals))))
+        return list(self._ascent.usage)
+
+    @cached_property
+    def _ascent(self) -> IntervalAscent:
+        return self.configurations.new_ascent(self._costs)
 
     def appraise(
         self, node: Subproblem, duals: Vector, effort: int = 1

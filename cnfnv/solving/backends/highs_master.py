@@ -115,6 +115,10 @@ class MasterLp:
         used = [(values.item(k), self._columns[k]) for k in np.flatnonzero(values > TOLERANCE)]
         return sorted(used, key=lambda entry: -entry[0])
 
+    def usage(self) -> list[float]:
+        """How many values of each class the last optimum opens."""
+        return [-row for row in self._highs.getSolution().row_value[self._kinds :]]
+
     def _serve(self) -> None:
         highs = self._highs
         self._thread.listen(highs, {"kCallbackSimplexInterrupt": self._on_iteration})

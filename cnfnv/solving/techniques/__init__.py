@@ -23,6 +23,7 @@ from cnfnv.solving.techniques.fixed_items import FixedItems
 from cnfnv.solving.techniques.greedy_assignment import GreedyAssignment
 from cnfnv.solving.techniques.greedy_cover import GreedyCover
 from cnfnv.solving.techniques.hint_repair import HintRepair
+from cnfnv.solving.techniques.interval_columns import IntervalColumns
 from cnfnv.solving.techniques.lagrangian import LagrangianBound
 from cnfnv.solving.techniques.lagrangian_core import LagrangianCore
 from cnfnv.solving.techniques.model_program import ModelProgram
@@ -69,6 +70,7 @@ TECHNIQUES: tuple[Technique[Any], ...] = (
     LagrangianBound(),
     Shortage(),
     ColumnGeneration(),
+    IntervalColumns(),
     # Complete searches
     CoverBranching(),
     VertexCoverBranching(),

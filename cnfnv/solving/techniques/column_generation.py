@@ -31,19 +31,18 @@ class ColumnGeneration(Technique[ViewPart]):
 
     def applies(self, part: ViewPart) -> bool:
         problem = part.problem
-        plain = problem.shared is None and not problem.ordered and problem.counted > 0
-        if not (part.priced and plain and (problem.packings or problem.groups)):
+        if not (has_columns(part) and (problem.packings or problem.groups)):
             return False
         few_items = _fills_values(problem) if problem.packings else _is_dense(problem)
         return few_items and len(part.symmetry.classes) <= _MOST_CLASSES
 
     def setup_work(self, part: ViewPart) -> int:
         """A packing's bound takes the whole LP, where a graph has one from its first search."""
-        rows = len(_kinds(part.problem)) if part.problem.packings else 0
+        rows = len(kinds_of(part.problem)) if part.problem.packings else 0
         return int(self.share * (LOADING + min(rows, _MOST_KINDS) ** 3 // 100))
 
     def steps(self, part: ViewPart, context: Context) -> Iterator[int]:
-        kinds = _kinds(part.problem)
+        kinds = kinds_of(part.problem)
         yield part.size
         if len(kinds) <= _MOST_KINDS:
             from cnfnv.solving.techniques.column_search import ColumnSearch
@@ -52,7 +51,12 @@ class ColumnGeneration(Technique[ViewPart]):
                 yield from search.steps()
 
 
-def _kinds(problem: Problem) -> list[list[int]]:
+def has_columns(part: ViewPart) -> bool:
+    problem = part.problem
+    return part.priced and problem.shared is None and not problem.ordered and problem.counted > 0
+
+
+def kinds_of(problem: Problem) -> list[list[int]]:
     from cnfnv.fewest.twins import twins
 
     return [kind for kind in twins(problem) if kind[0] < problem.counted]

@@ -110,6 +110,8 @@ def test_a_technique_alone_is_right_and_reports(technique):
         makers = [partial(view_part, draw=pinned_problem)]
     if type(technique).__name__ == "SatWindows":
         makers = [partial(view_part, draw=shifts)]
+    if type(technique).__name__ == "IntervalColumns":
+        makers.append(partial(view_part, draw=shifts))
     for make in makers:
         outcomes = []
         for seed in range(8 * SAMPLES):
