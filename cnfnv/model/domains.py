@@ -1,10 +1,10 @@
 """The values that a variable may take."""
 
+import operator
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
-from operator import contains
 from typing import Any, NamedTuple
 
 from cnfnv.base import arguments
@@ -97,5 +97,5 @@ def fits_in_order(domains: Mapping[str, Domain], solution: Mapping[str, Any]) ->
     return (
         list(islice(solution, len(domains))) == list(domains)
         and set(map(type, values)) <= {int}
-        and all(map(contains, domains.values(), values))
+        and all(map(operator.contains, domains.values(), values))
     )
