@@ -44,6 +44,7 @@ CALLS = {
     "solve": {
         "model": small(),
         "explain": True,
+        "progress": False,
         "seed": 3,
         "jobs": 1,
         "log": ignore,
@@ -82,7 +83,13 @@ CALLS = {
     "Solver.retract": {"group": GROUP},
     "Solver.minimize": {"expression": "x0"},
     "Solver.maximize": {"expression": "x0"},
-    "Solver.solve": {"on_progress": ignore, "minimal_core": True, **ASSUME, **STARTING},
+    "Solver.solve": {
+        "on_progress": ignore,
+        "minimal_core": True,
+        "progress": False,
+        **ASSUME,
+        **STARTING,
+    },
     "Solver.solutions": ASSUME,
     "Solver.count": ASSUME,
     "read": {"path": "g.txt", "file_format": "edges", "problem": "colouring", **LIMITS},

@@ -11,7 +11,7 @@ from cnfnv.commands.solve_options import SolveOptions
 from cnfnv.formats.competition import EXIT_CODES, closing_lines, objective_text, value_line
 from cnfnv.model.labels import json_solution
 from cnfnv.model.model import Model, Solution
-from cnfnv.model.result import Result, in_own_terms
+from cnfnv.model.result import Result, gap_line, in_own_terms
 
 _ERASE = "\r\x1b[K"
 
@@ -51,7 +51,7 @@ class SolveView:
                 click.echo(f"o {text}")
             self._objective = text
         if self._live and (result.objective is not None or result.bound is not None):
-            click.echo(_gap(result), err=True, nl=False)
+            click.echo(gap_line(result), err=True, nl=False)
 
     def listed(self, result: Result) -> None:
         self._count += 1
@@ -121,11 +121,3 @@ class SolveView:
 
 def _count_line(count: int, complete: bool) -> str:
     return f"c {count} solutions{'' if complete else ', and perhaps more'}"
-
-
-def _gap(result: Result) -> str:
-    best, bound = ("none" if x is None else x for x in (result.objective, result.bound))
-    line = f"best {best}, bound {bound}"
-    if result.objective is None or result.bound is None:
-        return line
-    return f"{line}, gap {abs(result.objective - result.bound) / max(abs(result.objective), 1):.1%}"

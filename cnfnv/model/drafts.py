@@ -11,7 +11,7 @@ from typing import Any
 from cnfnv.base import arguments
 from cnfnv.base.errors import InputError, brief
 from cnfnv.model.constraint import Constraint, require_same_length
-from cnfnv.model.counting import DistinctCount
+from cnfnv.model.counting import AllDifferent, DistinctCount
 from cnfnv.model.decimals import Exact, is_decimal
 from cnfnv.model.domains import size
 from cnfnv.model.expressions import (
@@ -27,6 +27,7 @@ from cnfnv.model.fields import (
     Record,
     Symbolic,
     Term,
+    changed,
     holds_values,
     integer_names,
     kinds,
@@ -43,9 +44,10 @@ from cnfnv.model.objective import (
     frame_tables,
 )
 from cnfnv.model.relations import BinPacking, Linear
-from cnfnv.model.scope import Scope
+from cnfnv.model.scope import Scope, require_set
 
 _MOST_WEIGHTS = 1_000_000
+_DIFFERENT = AllDifferent(())
 
 
 def as_expression(draft: Record) -> Any:
@@ -84,6 +86,8 @@ class DraftReader:
             scale = _scale([*fields["sizes"], *(room for _, room in fields["capacities"])])
             fields["sizes"] = [load * scale for load in fields["sizes"]]
             fields["capacities"] = _scaled(fields["capacities"], scale)
+        elif type(self._draft) is AllDifferent and len(fields) == 1:  # there may be very many
+            return changed(_DIFFERENT, vars=tuple(fields["vars"]), name=self._draft.name)
         return replace(self._draft, **fields)
 
     def quantity(self) -> tuple[Quantity, int]:
@@ -112,7 +116,7 @@ class DraftReader:
                     fields[field] = self._field(field, kind, given)
                 except InputError as error:
                     raise InputError(f"{field.rstrip('_')}: {error.cause}") from None
-        if any(map(self._scope.labels.is_coded, self._compared)):
+        if len(set(map(self._scope.labels.is_coded, self._compared))) > 1:
             for name in self._compared:
                 if name in self._scope.sets:
                     raise InputError(
@@ -131,7 +135,11 @@ class DraftReader:
                 colours = _in_step(self._draft.bins, given)  # type: ignore[attr-defined]
                 return [self._term(field, each, is_value, any_label=True) for each in colours]
             case Kind.TERMS:
-                return [self._term(field, each, is_value) for each in _members(given)]
+                members = _members(given)
+                if is_value and set(map(type, members)) == {Variable}:
+                    self._compared += (names := list(map(self._scope.name, members)))
+                    return names
+                return [self._term(field, each, is_value) for each in members]
             case Kind.SET:
                 return self._set(given, constant, is_value)
             case Kind.SETS:
@@ -188,7 +196,8 @@ class DraftReader:
 
     def _set(self, given: Any, constant: Callable[[Any], Any], is_value: bool) -> Any:
         if isinstance(given, str):
-            self._compared += [given] * (is_value and given in self._scope.sets)
+            require_set(given, self._scope.variables, self._scope.sets)
+            self._compared += [given] * is_value
             return given
         return list(map(constant, arguments.sequence("", given)))
 
@@ -215,6 +224,8 @@ class DraftReader:
 
 def _members(given: Any) -> list[Any]:
     """A dict from `Model.vars` stands for its variables."""
+    if type(given) is list:
+        return given
     return list(given.values() if isinstance(given, Mapping) else arguments.sequence("", given))
 
 

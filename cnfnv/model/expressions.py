@@ -36,6 +36,8 @@ class Formula(Symbolic):
         return _each(other, self.__rsub__) if _is_array(other) else plus(other, -1, self)
 
     def __mul__(self, other: Any) -> Formula:
+        if type(other) is int:
+            return Addends([(other, self)])
         return _each(other, self.__mul__) if _is_array(other) else times(self, other)
 
     __rmul__ = __mul__
@@ -144,9 +146,12 @@ class Addends(Formula):
         """Each factor with what it multiplies."""
         return self._shared[: self._length]
 
+    def __add__(self, other: Any) -> Formula:
+        is_one_term = type(other) is Comparison or (type(other) is Addends and other._length == 1)
+        return self.extended(1, other) if is_one_term else super().__add__(other)
+
     def extended(self, factor: Any, term: Any) -> Addends:
-        is_latest = len(self._shared) == self._length
-        terms = self._shared if is_latest else self.terms
+        terms = self._shared if len(self._shared) == self._length else self.terms
         terms.append(_addend(factor, term))
         return Addends(terms)
 
@@ -187,11 +192,7 @@ class Comparison(Condition):
         return super().__bool__()
 
     def __repr__(self) -> str:
-        left, right = (
-            f"({side!r})" if isinstance(side, Condition) else _spelled(side)
-            for side in (self.left, self.right)
-        )
-        return f"{left} {'==' if self.op == '=' else self.op} {right}"
+        return f"{_side(self.left)} {'==' if self.op == '=' else self.op} {_side(self.right)}"
 
 
 class Membership(Condition):
@@ -239,7 +240,7 @@ class Junction(Condition):
 
 
 def compare(left: Any, op: str, right: Any) -> Condition:
-    if _is_array(right):
+    if type(right) not in (int, str, Variable) and _is_array(right):
         return _each(right, lambda each: compare(left, op, each))  # type: ignore[no-any-return]
     return Comparison(left, op, right)
 
@@ -290,7 +291,7 @@ def _is_zero(term: Any) -> bool:
 
 
 def _is_array(other: Any) -> bool:
-    return not isinstance(other, Formula | int | str) and getattr(other, "ndim", 0) > 0
+    return getattr(other, "ndim", 0) > 0
 
 
 def _each(array: Any, operation: Callable[[Any], Any]) -> Any:
@@ -304,21 +305,29 @@ def _each(array: Any, operation: Callable[[Any], Any]) -> Any:
 
 
 def _spelled(value: Any) -> str:
-    if isinstance(value, Formula | str | int):
-        return repr(arguments.scalar(value))
+    if type(value) in (int, str) or isinstance(value, Formula):
+        return repr(value)
+    if isinstance(value := arguments.scalar(value), str):
+        return repr(str.__str__(value))
     return value.isoformat() if hasattr(value, "isoformat") else str(value)
 
 
+def _side(term: Any) -> str:
+    return f"({term!r})" if isinstance(term, Condition) else _spelled(term)
+
+
 def _bracketed(term: Any) -> str:
-    is_compound = isinstance(term, Comparison | Junction | Addends) or (
-        isinstance(term, Arithmetic) and term.op != "abs"
+    if (kind := type(term)) is Variable:
+        return str(term.name)
+    is_compound = kind in (Comparison, Junction, Addends) or (
+        kind is Arithmetic and term.op != "abs"
     )
     return f"({term!r})" if is_compound else _spelled(term)
 
 
 def _spelled_addend(addend: tuple[Any, Any]) -> str:
     factor, term = addend
-    return {1: "", -1: "-"}.get(factor, f"{factor} * ") + _bracketed(term)
+    return ("" if factor == 1 else "-" if factor == -1 else f"{factor} * ") + _bracketed(term)
 
 
 def _shortened(items: list[Any], spell: Callable[[Any], str], separator: str) -> str:

@@ -72,6 +72,10 @@ RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
 OPPOSITE = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
 
 
+class _MetExpression(Exception):
+    """The record is a draft."""
+
+
 def _listed(given: Any) -> Iterable[Any]:
     if type(given) in (list, tuple):
         return given  # type: ignore[no-any-return]
@@ -82,7 +86,7 @@ def _term(given: Any) -> str | int:
     if type(given) in (str, int):
         return given  # type: ignore[no-any-return]
     if isinstance(given, Symbolic):
-        raise InputError("the record is a draft")
+        raise _MetExpression
     if isinstance(plain := arguments.scalar(given), str):
         return plain
     try:
@@ -154,7 +158,7 @@ _NUMBERS = {"count", "counts", "other_count", "index", "indices", "start", "size
 _NUMBERS |= {"factors", "limit"}
 _ON_NUMBERS = {"distance", "clause", "maximum", "minimum", "product", "quotient", "remainder"}
 _ON_NUMBERS |= {"power", "symmetric_all_different", "domain", "contiguity"}
-_REREADABLE = frozenset({list, tuple, int, str, dict, range})
+_REREADABLE = frozenset({list, tuple, int, str, dict, range, type(None)})
 
 
 @dataclass_transform(frozen_default=True, field_specifiers=(dataclasses.field,))
@@ -177,6 +181,10 @@ class Record:
                     given = values[field] = list(given)
                 try:
                     values[field] = _NORMALISE[kind](given)
+                except _MetExpression:
+                    self._own_arguments()
+                    values["is_draft"] = True
+                    return
                 except InputError as error:
                     if self._became_draft():
                         return
@@ -189,15 +197,19 @@ class Record:
         """Raise `InputError` if the fields do not fit together."""
 
     def _became_draft(self) -> bool:
+        self._own_arguments()
+        if self._needs_model():
+            self.__dict__["is_draft"] = True
+        return self.is_draft
+
+    def _own_arguments(self) -> None:
+        """The caller may go on to change a list, and an iterator can be read only once."""
         values = self.__dict__
         for field, given in values.items():
             if type(given) in (list, dict, set):
                 values[field] = given.copy()
-            elif isinstance(given, Iterator | ValuesView):
+            elif type(given) not in _REREADABLE and isinstance(given, Iterator | ValuesView):
                 values[field] = list(given)
-        if self._needs_model():
-            values["is_draft"] = True
-        return self.is_draft
 
     def _needs_model(self) -> bool:
         return any(map(is_symbolic, self.__dict__.values()))

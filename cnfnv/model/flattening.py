@@ -4,14 +4,13 @@ Each gets the form that presolve likes best: `x != y` is an `AllDifferent`, and 
 such as `x == v` is a `ValueSum`. Only what is nested more deeply gets hidden variables.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
 from cnfnv.base import arguments
 from cnfnv.base.errors import InputError, brief
 from cnfnv.model.constraint import Constraint
-from cnfnv.model.counting import AllDifferent
 from cnfnv.model.decimals import Exact, Unit, widest
 from cnfnv.model.drafts import DraftReader, as_expression
 from cnfnv.model.expressions import (
@@ -19,6 +18,7 @@ from cnfnv.model.expressions import (
     Arithmetic,
     Comparison,
     Condition,
+    Formula,
     Implication,
     Junction,
     Membership,
@@ -26,18 +26,49 @@ from cnfnv.model.expressions import (
     Variable,
     refuse_arithmetic,
 )
-from cnfnv.model.fields import OPPOSITE, Term, changed
+from cnfnv.model.fields import OPPOSITE, Term, changed, is_symbolic
 from cnfnv.model.linear_form import (
     LinearForm,
     WholeForm,
+    as_capacity,
     flag_of,
+    linear,
     objective_of,
     reified,
 )
 from cnfnv.model.objective import Expression, Quantity
+from cnfnv.model.occurrences import ValueSum
 from cnfnv.model.relations import Distance, Linear, Maximum, Product, Quotient, Remainder
 from cnfnv.model.scope import Scope
-from cnfnv.model.value_tests import ValueTest, among, constant, ordered, stated, value_test
+from cnfnv.model.value_tests import (
+    ValueTest,
+    among,
+    constant,
+    ordered,
+    plain_value,
+    stated,
+    value_test,
+)
+
+_DISTANCE = Distance((0, 0), "=", 0)
+
+
+def one_by_one(statements: Iterable[Any], *, takes_constants: bool) -> Iterator[Any]:
+    """The constraints and conditions in any nest of lists, generators, arrays and dicts."""
+    for given in statements:
+        if isinstance(given, Formula | Constraint):
+            yield given
+        elif isinstance(given, Mapping) and is_symbolic(given):
+            yield from one_by_one(given.values(), takes_constants=takes_constants)
+        elif arguments.is_sequence(given):
+            yield from one_by_one(arguments.sequence("", given), takes_constants=takes_constants)
+        elif not isinstance(truth := arguments.scalar(given), bool):
+            raise InputError(f"expected a constraint, not {brief(given)}")
+        elif takes_constants:
+            yield truth
+        else:
+            cause = "names compare as text; model.var and model[name] give variable objects"
+            raise InputError(f"expected a constraint, not {truth}: {cause}")
 
 
 class Flattener:
@@ -46,21 +77,19 @@ class Flattener:
 
     def statement(self, given: Any, name: str | None) -> list[Constraint]:
         """Its constraints and its helpers' definitions. They share a name, to be one in a core."""
-        scope, doubts = self._scope, len(self._scope.doubts)
-        constraints = [*self._holding(given, True), *scope.definitions]
-        scope.definitions = []
-        is_choice = isinstance(given, Comparison) and isinstance(given.left, Variable)
-        if is_choice and given.op == "=" and len(constraints) == 1 and scope.doubts[doubts:]:
+        scope, constraints = self._scope, self._holding(given, True) or [constant(True)]
+        if isinstance(given, Constraint):
+            name = given.name if name is None else name
+            if type(constraints[0]) is type(given):
+                scope.note(constraints[0])
+        elif scope.doubts and _is_choice(given):
             raise InputError(scope.doubts[-1])
-        name = (
-            getattr(given, "name", None) if name is None and isinstance(given, Constraint) else name
-        )
+        elif type(constraints[0]) is ValueSum:
+            constraints = [as_capacity(scope, constraint) for constraint in constraints]
+        constraints += scope.definitions
         if name is None and (len(constraints) > 1 or not isinstance(given, Constraint)):
             name = brief(given, 200)
-        return [changed(c, name=name) for c in constraints or [constant(True)]]
-
-    def statement_of_helpers(self, name: str) -> list[Constraint]:
-        return [changed(definition, name=name) for definition in self._scope.definitions]
+        return constraints if name is None else [changed(c, name=name) for c in constraints]
 
     def objective(self, given: Any) -> tuple[Expression, Unit]:
         self._scope.decimal_types.clear()
@@ -78,7 +107,8 @@ class Flattener:
             return [stated(self._scope, test if truth else test.negated())]
         match given:
             case Comparison():
-                return self._compared(given.left, given.op if truth else OPPOSITE[given.op], given)
+                op = given.op if truth else OPPOSITE[given.op]
+                return self._compared(given.left, op, given.right)
             case Negation():
                 return self._holding(given.condition, not truth)
             case Membership():
@@ -151,15 +181,15 @@ class Flattener:
             member = self._scope.helper(member, member)
         return among(self._scope, member, given.values)
 
-    def _compared(self, left: Any, op: str, given: Comparison) -> list[Constraint]:
-        scope, right = self._scope, given.right
+    def _compared(self, left: Any, op: str, right: Any) -> list[Constraint]:
+        scope = self._scope
         if isinstance(left, Variable) and isinstance(right, Variable | str):
             return self._compared_variables(scope.name(left), op, scope.name(right))
         if op == "=" and (equivalence := self._equivalence(left, right)):
             return equivalence
-        if (distance := self._distance(left, op, right)) is not None:
+        if type(left) is Arithmetic and (distance := self._distance(left, op, right)) is not None:
             return [distance]
-        form = self._form(Addends([(1, left), (-1, right)]))
+        form = self._form(left, minus=right)
         return WholeForm(scope, form, form.scale).compared(op)
 
     def _compared_variables(self, x: str, op: str, y: str) -> list[Constraint]:
@@ -173,7 +203,7 @@ class Flattener:
                     ranks.add_test(rank, ValueTest(x, range(value, value + 1)))
                     ranks.add_test(-rank, ValueTest(y, range(value, value + 1)))
                 return WholeForm(scope, ranks, 1).compared(op)
-        return [AllDifferent([x, y]) if op == "!=" else Linear([x, y], op, 0, [1, -1])]
+        return [linear({} if x == y else {x: 1, y: -1}, op, 0)]
 
     def _equivalence(self, left: Any, right: Any) -> list[Constraint]:
         """`b == condition` is what `reify` says. Empty for any other equation."""
@@ -195,20 +225,28 @@ class Flattener:
                 if type(gap := self._scope.number(right)) is int and {type(x), type(y)} == {
                     Variable
                 }:
-                    return Distance([self._number_name(x), self._number_name(y)], op, gap)
+                    pair = self._number_name(x), self._number_name(y)
+                    return changed(_DISTANCE, vars=pair, op=op, value=gap)
         return None
 
     # Numbers
 
-    def _form(self, given: Any) -> LinearForm:
+    def _form(self, given: Any, minus: Any = 0) -> LinearForm:
         scope, form = self._scope, LinearForm()
-        pending: list[tuple[Exact, Any]] = [(1, given)]
+        pending: list[tuple[Exact, Any]] = [(-1, minus), (1, given)]
         while pending:
             factor, term = pending.pop()
-            if isinstance(term, Variable | str):
+            if type(term) is Comparison and (value := plain_value(scope, term)) is not None:
+                form.add_value(factor, term.left.name, value, scope.variables[term.left.name])
+            elif type(term) is int:
+                form.constant += factor * term
+            elif type(term) is Variable or isinstance(term, str):
                 form.add_term(factor, self._number_name(term))
-            elif isinstance(term, Addends):
-                pending += [(factor * scope.number(k), each) for k, each in reversed(term.terms)]
+            elif type(term) is Addends:
+                pending += [
+                    (factor * (k if type(k) is int else scope.number(k)), each)
+                    for k, each in reversed(term.terms)
+                ]
             elif isinstance(term, Condition | Constraint):
                 test = value_test(scope, term) or among(scope, self._flag(term, True), [1])
                 form.add_test(factor, test)
@@ -271,3 +309,8 @@ class Flattener:
             result = scope.helper(0, min(dividends[-1], divisors[-1] - 1))
         scope.definitions.append((Quotient if given.op == "//" else Remainder)([x, y], result))
         return 1, result
+
+
+def _is_choice(given: Any) -> bool:
+    """`x == label`, which can only be a slip if no variable has that label."""
+    return isinstance(given, Comparison) and given.op == "=" and isinstance(given.right, str)

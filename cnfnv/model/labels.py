@@ -60,6 +60,15 @@ class Labels:
         code = self._codes.get(label)
         return self._by_text.get(label) if code is None and isinstance(label, str) else code
 
+    def code_in(self, name: str, label: Any) -> int | None:
+        """The code of a label that is known as it stands, if the variable takes labels."""
+        if self.variables.get(name, ()) is not None or isinstance(label, Symbolic):
+            return None
+        try:
+            return self._codes.get(label)
+        except TypeError:  # it is no label
+            return None
+
     def code(self, given: Any) -> int:
         """As `find`, but a new label gets the next code."""
         if (code := self.find(given)) is not None:

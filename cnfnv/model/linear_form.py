@@ -2,25 +2,31 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import TypeVar
 
+from cnfnv.model.catalogue import Among, AtMost
 from cnfnv.model.constraint import Constraint
 from cnfnv.model.counting import AllDifferent, NValue
 from cnfnv.model.decimals import Exact
-from cnfnv.model.domains import Domain, integer_domain, size
+from cnfnv.model.domains import Domain, contains, integer_domain, size
 from cnfnv.model.fields import RELATIONS, Term, changed
 from cnfnv.model.objective import Distinct, Expression, Quantity, Sum, WeightedSum
 from cnfnv.model.occurrences import ValueSum
-from cnfnv.model.relations import Linear
+from cnfnv.model.relations import BinPacking, Linear
 from cnfnv.model.scope import Scope
 from cnfnv.model.summands import Summands, within
 from cnfnv.model.value_tests import ONE, ValueTest, among, constant, stated
 
 _MOST_PRICED = 1000  # values of one test in a cost table; a wider test gets a flag
+# Their copies skip the checks of the fields, which would take most of the time.
+_LINEAR, _DIFFERENT = Linear((), "=", 0), AllDifferent(())
+_VALUE_SUM, _PACKING = ValueSum((), (), (), 0), BinPacking((), (), ())
+_Key = TypeVar("_Key")
 
 
-@dataclass
+@dataclass(slots=True)
 class LinearForm:
     """A constant, plus multiples of variables, of 0/1 tests, and of objectives."""
 
@@ -42,11 +48,18 @@ class LinearForm:
         if values and (total := self.tests.pop((name, values), 0) + factor):
             self.tests[name, values] = total
 
+    def add_value(self, factor: Exact, name: str, value: int, domain: Domain) -> None:
+        """As `add_test`, for `name == value`."""
+        if contains(domain, value):
+            test = name, range(value, value + 1)
+            if total := self.tests.pop(test, 0) + factor:
+                self.tests[test] = total
+
     @property
     def scale(self) -> int:
         """The least factor that makes all its numbers whole."""
         numbers = [*self.factors.values(), *self.tests.values(), *(k for k, _ in self.quantities)]
-        return math.lcm(self.constant.denominator, *{k.denominator for k in numbers})
+        return math.lcm(*{k.denominator for k in {self.constant, *numbers}})
 
 
 class WholeForm:
@@ -54,8 +67,8 @@ class WholeForm:
 
     def __init__(self, scope: Scope, form: LinearForm, scale: int) -> None:
         self._scope, self._summands = scope, Summands(constant=int(form.constant * scale))
-        self._summands.factors = {name: int(k * scale) for name, k in form.factors.items()}
-        self._tests = {test: int(k * scale) for test, k in form.tests.items()}
+        self._summands.factors = _whole(form.factors, scale)
+        self._tests = _whole(form.tests, scale)
         for factor, quantity in form.quantities:
             quantity.add_to(self._summands, int(factor * scale))
         for name, table in self._summands.tables.items():
@@ -70,18 +83,14 @@ class WholeForm:
     def compared(self, op: str) -> list[Constraint]:
         """Constraints that together say `form op 0`."""
         summands = self._summands
-        if (limit := self._limit_on_count(op)) is not None:
-            return [limit]
-        self._name_counts()
+        if summands.counts:
+            if (limit := self._limit_on_count(op)) is not None:
+                return [limit]
+            self._name_counts()
         if self._tests and op != "!=" and all(map(self._scope.is_boolean, summands.factors)):
             return list(self._value_sums(op))
         self._name_tests()
-        names, factors = list(summands.factors), list(summands.factors.values())
-        if op == "!=" and not summands.constant and len(names) == 2 and not sum(factors):
-            return [AllDifferent(names)]
-        if not names:
-            return [constant(RELATIONS[op](summands.constant, 0))]
-        return [Linear(names, op, -summands.constant, None if {*factors} == {1} else factors)]
+        return [linear(summands.factors, op, -summands.constant)]
 
     def term(self) -> Term:
         """A variable or an integer that always equals it."""
@@ -130,9 +139,10 @@ class WholeForm:
         names, sets = zip(*tests, strict=True)
         limit, margin = -self._summands.constant, op in ("<", ">")
         if op[0] != ">":
-            yield ValueSum(names, factors, sets, limit - margin)
+            yield changed(_VALUE_SUM, vars=names, factors=factors, sets=sets, limit=limit - margin)
         if op[0] != "<":
-            yield ValueSum(names, [-factor for factor in factors], sets, -limit - margin)
+            factors = tuple([-factor for factor in factors])
+            yield changed(_VALUE_SUM, vars=names, factors=factors, sets=sets, limit=-limit - margin)
 
     def _name_counts(self) -> None:
         scope, summands = self._scope, self._summands
@@ -143,8 +153,8 @@ class WholeForm:
 
     def _name_tests(self) -> None:
         """Tests that differ only in their variable share one count."""
-        from cnfnv.model.catalogue import Among  # most models never need the catalogue
-
+        if not self._tests:
+            return
         scope, alike = self._scope, defaultdict[tuple[Domain, int], list[str]](list)
         for (name, values), factor in self._tests.items():
             alike[values, factor].append(name)
@@ -179,6 +189,30 @@ def objective_of(scope: Scope, form: LinearForm, scale: int) -> Expression:
     return WeightedSum([term for _, term in weighted], [factor for factor, _ in weighted])
 
 
+def linear(factors: Mapping[str, int], op: str, value: int) -> Constraint:
+    names, coefficients = tuple(factors), tuple(factors.values())
+    if not names:
+        return constant(RELATIONS[op](0, value))
+    if op == "!=" and not value and len(names) == 2 and not sum(coefficients):
+        return changed(_DIFFERENT, vars=names)
+    weights = None if {*coefficients} == {1} else coefficients
+    return changed(_LINEAR, vars=names, op=op, value=value, coefficients=weights)
+
+
+def as_capacity(scope: Scope, row: Constraint) -> Constraint:
+    """An upper limit on one value's load. Presolve finds that too, but pays for every term."""
+    if type(row) is not ValueSum or row.control is not None or len(row.vars) < 3:
+        return row
+    values = row.sets[0]
+    if size(values) > 1 or row.sets.count(values) < len(row.sets) or min(row.factors) < 0:
+        return row
+    if any(map(scope.is_boolean, row.vars)):  # type: ignore[arg-type]
+        return row
+    if row.limit == 0 and min(row.factors) > 0:
+        return AtMost(row.vars, values[0], 0)
+    return changed(_PACKING, vars=row.vars, sizes=row.factors, capacities=((values[0], row.limit),))
+
+
 def flag_of(scope: Scope, test: ValueTest) -> str:
     if scope.is_boolean(test.name) and test == among(scope, test.name, ONE):
         return test.name
@@ -192,3 +226,7 @@ def reified(scope: Scope, constraint: Constraint) -> str:
         constraint = Linear([control, reified(scope, constraint.plain())], op, 0, [1, -1])
     scope.definitions.append(changed(constraint, reify=(flag := scope.helper(0, 1))))
     return flag
+
+
+def _whole(factors: Mapping[_Key, Exact], scale: int) -> dict[_Key, int]:
+    return {key: int(factor * scale) for key, factor in factors.items()} if factors else {}

@@ -4,109 +4,53 @@ import math
 import os
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeVar, overload
+from functools import cache
+from typing import Any
 
 from cnfnv.base import arguments
-from cnfnv.base.errors import InputError, InputWarning, brief, suggestion
+from cnfnv.base.errors import InputError, InputWarning, brief
 from cnfnv.model.constraint import Constraint
 from cnfnv.model.decimals import Amount, Unit, exact, is_decimal
-from cnfnv.model.declaring import Choices, choices_of, declare, default_names, key_names
+from cnfnv.model.declaring import Declarations
 from cnfnv.model.domains import Domain, DomainLike, SetDomain, between, fits_in_order, to_domain
 from cnfnv.model.doubts import doubt
-from cnfnv.model.expressions import Formula, Variable, name_of
+from cnfnv.model.expressions import Formula
 from cnfnv.model.fields import (
     Assignment,
     Record,
     SetTerm,
     Term,
+    changed,
     integer_names,
-    is_symbolic,
     set_names,
 )
 from cnfnv.model.labels import Labels
 from cnfnv.model.objective import Changes, Expression, Lexicographic, Objective, leaves
 from cnfnv.model.packed import PackedConstraints
 from cnfnv.model.relations import Linear
-from cnfnv.model.scope import Scope, require_integer
-
-if TYPE_CHECKING:
-    from cnfnv.model.flattening import Flattener
+from cnfnv.model.scope import Scope, require_set
 
 Solution = dict[str, Any]
 """An `int` or a label for each integer variable, and an ascending list for each set variable."""
 Statement = Constraint | Formula | bool | Iterable["Statement"]
 Goal = Expression | Formula | Sequence[Expression | Formula]
 
-_Key = TypeVar("_Key")
-
 _STATING = ("add", "minimize", "maximize", "flattened", "_aim", "_level", "_accept")
 
 
 @dataclass
-class Model(PackedConstraints):
-    """A problem. Variables are known by their names; build it through the methods."""
+class Model(Declarations, PackedConstraints):
+    """A problem. Build it through the methods."""
 
-    variables: dict[str, Domain] = field(default_factory=dict, init=False)
-    sets: dict[str, SetDomain] = field(default_factory=dict, init=False)
     constraints: list[Constraint] = field(default_factory=list, init=False)
     objective: Objective | None = field(default=None, init=False)
     hidden: set[str] = field(default_factory=set, init=False)
     """Helper variables: solutions leave them out, and they do not multiply solutions."""
-    labels: Labels = field(default_factory=Labels, init=False, repr=False)
     units: tuple[Unit, ...] = field(default=(), init=False, repr=False)
     """If the objective has decimals, how each of its levels was scaled to integers."""
-    _objects: int = field(default=0, init=False, repr=False, compare=False)
-    _last_prefix: int = field(default=0, init=False, repr=False, compare=False)
-
-    def var(self, domain: Any, name: str | None = None) -> Variable:
-        """Declare a variable over integers or labels."""
-        if arguments.real(name) is not None:
-            raise InputError(f"a variable's name is text, not {name}; for bounds, give a range")
-        number = len(self.variables)
-        while name is None and self._is_taken(f"x{number}"):
-            number += 1
-        name = self._new_name(f"x{number}" if name is None else name)
-        return self._declared([name], [_choices(name, domain)])[0]
-
-    @overload
-    def vars(  # type: ignore[overload-overlap]
-        self, domains: Mapping[_Key, Any], name: str | None = None
-    ) -> dict[_Key, Variable]: ...
-
-    @overload
-    def vars(self, domains: Iterable[Any], name: str | None = None) -> list[Variable]: ...
-
-    def vars(self, domains: Any, name: str | None = None) -> dict[Any, Variable] | list[Variable]:
-        """One variable for each domain, as a list or under the same keys. `name` is a prefix."""
-        prefix, entries = arguments.optional_text("name", name), arguments.labelled(domains)
-        keyed = entries is not None
-        if entries is None:
-            entries = list(enumerate(arguments.sequence("domains", domains, "a list or a dict")))
-        elif len(dict(entries)) < len(entries):
-            raise InputError("domains: its index has a key twice")
-        keys, known = [key for key, _ in entries], dict[int, Choices]()
-        for key, domain in entries:
-            if id(domain) not in known:
-                known[id(domain)] = _choices(key, domain)
-        if prefix is None:
-            texts = {label for each in known.values() if type(each) is list for label in each}
-            names, self._last_prefix = default_names(
-                keys, self._last_prefix, lambda name: name in texts or self._is_taken(name)
-            )
-        else:
-            names = list(map(self._new_name, key_names(keys, prefix)))
-        variables = self._declared(names, [known[id(domain)] for _, domain in entries])
-        return dict(zip(keys, variables, strict=True)) if keyed else variables
-
-    def __getitem__(self, name: str) -> Variable:
-        """The object for an integer variable that is known by its name."""
-        self.require_integer(name := name_of("name", name))
-        return Variable(name)
-
-    __iter__ = None
 
     def int_var(self, name: str, domain: DomainLike, *, hidden: bool = False) -> str:
         """Declare an integer variable, and return its name."""
@@ -158,15 +102,13 @@ class Model(PackedConstraints):
 
     def flattened(self, statements: Iterable[Statement], name: str | None) -> list[Constraint]:
         """Constraints on names that say the same. Their hidden helpers are declared."""
-        listed = list(self._single(statements))  # a generator may itself declare variables
-        (scope, flattener), constraints = self._flattener(), []
-        for statement in listed:
+        constraints, flattening = [], _flattening()
+        for statement in flattening.one_by_one(statements, takes_constants=self._takes_constants):
             if isinstance(statement, Constraint) and not statement.is_draft:
                 self.require_known(statement)
-            constraints += (flat := flattener.statement(statement, name))
-            if isinstance(statement, Constraint) and type(flat[0]) is type(statement):
-                scope.note(flat[0])
-        self._accept(scope, constraints)
+            scope = Scope(self.variables, self.sets, self.labels)
+            constraints += flattening.Flattener(scope).statement(statement, name)
+            self._accept(scope)
         return constraints
 
     def minimize(self, expression: Goal) -> None:
@@ -183,7 +125,7 @@ class Model(PackedConstraints):
         twin.objective = self.objective
         twin.hidden = set(self.hidden)
         twin.labels, twin.units = self.labels.copy(), self.units
-        twin._objects, twin._last_prefix = self._objects, self._last_prefix
+        twin._objects, twin._prefixes = self._objects, self._prefixes
         return twin
 
     def in_integers(self) -> "Model":
@@ -278,75 +220,29 @@ class Model(PackedConstraints):
             if self.variables[control][0] < 0 or self.variables[control][-1] > 1:
                 raise InputError(f"if and reify take a 0/1 variable, and {brief(control)} is not")
 
-    def require_integer(self, name: str) -> None:
-        require_integer(name, self.variables, self.sets)
+    def _repr_html_(self) -> str:
+        from cnfnv.model.display import model_html
+
+        return model_html(self, self.hidden, self.stored, self.objective)
 
     def _require_names(self, record: Record) -> None:
         for name in integer_names(record):
             if name not in self.variables:
                 self.require_integer(name)
         for name in set_names(record):
-            if name not in self.sets:
-                self._require_set(name)
-
-    def _require_set(self, name: str) -> None:
-        if name in self.variables:
-            raise InputError(f"{brief(name)} is an integer variable, where a set is expected")
-        raise InputError(f"unknown set {brief(name)}{suggestion(name, self.sets)}")
-
-    def _new_name(self, name: str) -> str:
-        if type(name) is not str and not isinstance(name := arguments.scalar(name), str):
-            raise InputError(f"a variable's name is text, not {brief(name)}")
-        if name in self.variables or name in self.sets:
-            raise InputError(f"the name {brief(name)} is declared twice")
-        return name
-
-    def _is_taken(self, name: str) -> bool:
-        return name in self.variables or name in self.sets or self.labels.has_text(name)
-
-    def _declared(self, names: list[str], choices: list[Choices]) -> list[Variable]:
-        for name, declared in zip(names, declare(self.labels, choices), strict=True):
-            self.variables[name] = declared.domain
-            if declared.is_labelled:
-                self.labels.variables[name] = declared.members
-        self._objects += len(names)
-        return list(map(Variable, names))
+            require_set(name, self.variables, self.sets)
 
     @property
     def _takes_constants(self) -> bool:
         """A sum over nothing gives 0, and so True or False. Between names, `!=` does so too."""
         return self._objects >= max(1, len(self.variables) - len(self.hidden))
 
-    def _single(self, statements: Iterable[Any]) -> Iterator[Any]:
-        for given in statements:
-            if isinstance(given, Constraint | Formula):
-                yield given
-            elif isinstance(given, Mapping) and is_symbolic(given):
-                yield from self._single(given.values())
-            elif arguments.is_sequence(given):
-                yield from self._single(arguments.sequence("", given))
-            elif not isinstance(truth := arguments.scalar(given), bool):
-                raise InputError(f"expected a constraint, not {brief(given)}")
-            elif self._takes_constants:
-                yield truth
-            else:
-                cause = "names compare as text; model.var and model[name] give variable objects"
-                raise InputError(f"expected a constraint, not {truth}: {cause}")
-
-    def _flattener(self) -> tuple[Scope, "Flattener"]:
-        from cnfnv.model.flattening import Flattener  # a model from a file never needs it
-
-        return (scope := Scope(self.variables, self.sets, self.labels)), Flattener(scope)
-
-    def _accept(self, scope: Scope, constraints: list[Constraint]) -> None:
-        for constraint in constraints:
-            for name in set_names(constraint):
-                if name not in self.sets:
-                    self._require_set(name)
+    def _accept(self, scope: Scope) -> None:
         for cause in dict.fromkeys(scope.doubts):
             _warn(cause)
-        self.variables.update(scope.helpers)
-        self.hidden.update(scope.helpers)
+        if scope.helpers:
+            self.variables.update(scope.helpers)
+            self.hidden.update(scope.helpers)
 
     def _aim(self, given: Goal, *, maximize: bool) -> None:
         given = given.levels if isinstance(given, Lexicographic) else given
@@ -354,17 +250,16 @@ class Model(PackedConstraints):
         goals: list[Any] = list(given) if is_list else [given]  # type: ignore[arg-type]
         if not goals:
             raise InputError("a list of objectives cannot be empty")
-        levels, units = [], [Unit()] * len(goals)
-        flat = [at for at, goal in enumerate(goals) if self._needs_flattening(goal)]
-        for at, goal in enumerate(goals):
-            levels.append(goal if at in flat else self._level(goal))
-        if flat:
-            scope, flattener = self._flattener()
-            for at in flat:
-                levels[at], units[at] = flattener.objective(goals[at])
-            definitions = flattener.statement_of_helpers("objective")
-            self._accept(scope, definitions)
-            self.stored.extend(definitions)
+        scope, levels, units = Scope(self.variables, self.sets, self.labels), [], []
+        for goal in goals:
+            if self._needs_flattening(goal):
+                level, unit = _flattening().Flattener(scope).objective(goal)
+            else:
+                level, unit = self._level(goal), Unit()
+            levels.append(level)
+            units.append(unit)
+        self._accept(scope)
+        self.stored.extend(changed(each, name="objective") for each in scope.definitions)
         self.objective = Objective(Lexicographic(tuple(levels)) if is_list else levels[0], maximize)
         self.units = tuple(units) if any(unit.scale > 1 for unit in units) else ()
 
@@ -393,6 +288,14 @@ class Model(PackedConstraints):
         return expression
 
 
+@cache
+def _flattening() -> Any:
+    """A model from a file never needs it, and an import in a function is slow."""
+    from cnfnv.model import flattening
+
+    return flattening
+
+
 def _domain(argument: str, name: str, given: DomainLike) -> Domain:
     try:
         return to_domain(given)
@@ -404,16 +307,6 @@ def _integer_domain(name: str, given: DomainLike) -> Domain:
     if not (values := _domain("the domain", name, given)):
         raise InputError(f"the variable {brief(name)} has an empty domain")
     return values
-
-
-def _choices(key: object, given: Any) -> Choices:
-    try:
-        choices = choices_of(given)
-    except InputError as error:
-        raise InputError(f"the domain of {brief(key)}: {error.cause}") from None
-    if not choices:
-        raise InputError(f"the variable {brief(key)} has an empty domain")
-    return choices
 
 
 def _warn(cause: str) -> None:

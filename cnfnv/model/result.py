@@ -56,9 +56,23 @@ class Result:
 
     __iter__ = None
 
+    def _repr_html_(self) -> str:
+        from cnfnv.model.display import result_html
+
+        return result_html(self)
+
 
 Progress = Callable[[Result], None]
 """Receives the result so far, each time that its solution or its bound improves."""
+
+
+def gap_line(result: Result) -> str:
+    best, bound = ("none" if x is None else x for x in (result.objective, result.bound))
+    line = f"best {best}, bound {bound}"
+    if result.objective is None or result.bound is None:
+        return line
+    gap = abs(result.objective - result.bound) / (abs(result.objective) or 1)
+    return f"{line}, gap {float(gap):.1%}"
 
 
 def in_own_terms(model: Model, result: Result) -> Result:

@@ -16,9 +16,9 @@ from cnfnv.model.fields import Record, Term
 from cnfnv.model.labels import LEAST_INTEGER, Labels
 
 
-@dataclass
+@dataclass(slots=True)
 class Scope:
-    """The model takes the helpers only once all is well, so an error leaves it as it was."""
+    """The model takes the helpers only once all is well, so a faulty statement leaves nothing."""
 
     variables: Mapping[str, Domain]
     sets: Mapping[str, SetDomain]
@@ -40,7 +40,7 @@ class Scope:
         return isinstance(given, str) and (given in self.variables or given in self.helpers)
 
     def name(self, given: Variable | str) -> str:
-        name = given if isinstance(given, str) else given.name
+        name = given.name if isinstance(given, Variable) else given
         if name not in self.variables and name not in self.helpers:
             require_integer(name, self.variables, self.sets)
         return name
@@ -83,3 +83,10 @@ def require_integer(
         raise InputError(f"{brief(name)} is a set, where an integer variable is expected")
     if name not in variables:
         raise InputError(f"unknown variable {brief(name)}{suggestion(name, variables)}")
+
+
+def require_set(name: str, variables: Mapping[str, Domain], sets: Mapping[str, SetDomain]) -> None:
+    if name in variables:
+        raise InputError(f"{brief(name)} is an integer variable, where a set is expected")
+    if name not in sets:
+        raise InputError(f"unknown set {brief(name)}{suggestion(name, sets)}")

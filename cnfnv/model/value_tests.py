@@ -10,7 +10,7 @@ from cnfnv.model.constraint import Constraint
 from cnfnv.model.domains import Domain, between, contains, integer_domain, size
 from cnfnv.model.expressions import Comparison, Membership, Negation, Variable
 from cnfnv.model.fields import RELATIONS, Record, Symbolic
-from cnfnv.model.labels import has_order, plain_label
+from cnfnv.model.labels import LEAST_INTEGER, has_order, plain_label
 from cnfnv.model.occurrences import ValueSum
 from cnfnv.model.relations import Linear
 from cnfnv.model.scope import Scope
@@ -32,9 +32,11 @@ class ValueTest(NamedTuple):
 
 def value_test(scope: Scope, condition: Any) -> ValueTest | None:
     """None for any other condition."""
+    if type(condition) is Comparison:
+        x, op, other = condition.left, condition.op, condition.right
+        is_test = type(x) is Variable and not _is_decided(scope, other)
+        return _compared(scope, scope.name(x), op, other) if is_test else None
     match condition:
-        case Comparison(left=Variable() as x) if not _is_decided(scope, condition.right):
-            return _compared(scope, scope.name(x), condition.op, condition.right)
         case Membership(member=Variable() as x):
             return among(scope, scope.name(x), condition.values)
         case Negation() if test := value_test(scope, condition.condition):
@@ -44,6 +46,16 @@ def value_test(scope: Scope, condition: Any) -> ValueTest | None:
                 raise InputError(f"{brief(name)} is no 0/1 variable; compare it with a value")
             return among(scope, name, ONE)
     return None
+
+
+def plain_value(scope: Scope, comparison: Comparison) -> int | None:
+    """The integer in `x == v`, where that is quick to tell. Long sums are made of these."""
+    x, value = comparison.left, comparison.right
+    if comparison.op != "=" or type(x) is not Variable or x.name not in scope.variables:
+        return None
+    if type(value) is int:
+        return value if value >= LEAST_INTEGER else None
+    return scope.labels.code_in(x.name, value)
 
 
 def among(scope: Scope, name: str, given: Iterable[Any]) -> ValueTest:

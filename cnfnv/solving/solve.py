@@ -21,6 +21,7 @@ from cnfnv.solving.own_terms import answering
 from cnfnv.solving.portfolio.parts import ModelPart
 from cnfnv.solving.portfolio.portfolio import Portfolio, carrying
 from cnfnv.solving.portfolio.technique import Context, Tally
+from cnfnv.solving.progress import reporting
 from cnfnv.solving.solver import Solver, checked_context
 from cnfnv.solving.stages import afresh, solve_in_stages
 from cnfnv.solving.techniques.model_program import ModelProgram
@@ -44,13 +45,14 @@ def solve(
     log: Callable[[str], None] | None = None,
     hint: Hint = None,
     gap: float | None = None,
+    progress: bool = False,
 ) -> Result:
     """Solve or optimise a model.
 
     A named encoding runs as it is, in this process. `auto` may start up to `jobs` − 1 more, and
     tells `log` what it finds. Without a solution, `core` names assumptions that cannot all hold;
     with `explain`, a minimal set of constraints and assumptions. It starts from `hint`, and stops
-    once the solution is proved to be within `gap` percent of the optimum.
+    once the solution is proved to be within `gap` percent of the optimum. `progress` shows a bar.
     """
     deadline, jobs = Deadline(arguments.seconds(time_limit)), arguments.jobs(jobs)
     context, explain = (
@@ -71,7 +73,8 @@ def solve(
             raise InputError("highs has no assumptions, which a core needs; cadical does")
         run = partial(_by_highs, replace(context, backend="highs"), log)
         stages = partial(solve_in_stages, model, afresh(model.in_integers(), run), deadline)
-        return answering(model, lambda report: stages(report, start, share), on_progress)
+        with reporting(progress, deadline, on_progress) as shown:
+            return answering(model, lambda report: stages(report, start, share), shown)
     abilities = find_backend(context.backend or "cadical")
     if assumed or explain:
         abilities.require("assumptions", "--explain" if explain else "--assume")
@@ -79,7 +82,9 @@ def solve(
     options |= {"jobs": jobs, "limits": limits}
     with Solver(model, log=log, **options) as solver:
         report = on_progress and (lambda result: on_progress(_of_one_call(result)))
-        result = solver.solve(assumed, deadline.time_limit, report, hint=start, gap=gap)
+        result = solver.solve(
+            assumed, deadline.time_limit, report, hint=start, gap=gap, progress=progress
+        )
     result = _of_one_call(result)
     if log and backend is not None and result.stats["solver"] != abilities.name:
         log(f"{abilities.name} did not run; -e cover runs it alone, on the whole model")

@@ -25,6 +25,7 @@ from cnfnv.solving.own_terms import answering
 from cnfnv.solving.portfolio.portfolio import carrying
 from cnfnv.solving.portfolio.technique import Context
 from cnfnv.solving.processes import cores
+from cnfnv.solving.progress import reporting
 from cnfnv.solving.stages import SUMMED, solve_in_stages
 
 if TYPE_CHECKING:
@@ -132,6 +133,7 @@ class Solver:
         minimal_core: bool = False,
         hint: Hint = None,
         gap: float | None = None,
+        progress: bool = False,
     ) -> Result:
         """Solve or optimise. The assumptions hold for this call only.
 
@@ -143,7 +145,8 @@ class Solver:
         on_progress = arguments.function("on_progress", on_progress)
         start, share = checked_hint(self._model, hint), checked_gap(gap)
         run = partial(self._solve, assumed, deadline, minimal, start, share)
-        return answering(self._model, run, on_progress)
+        with reporting(progress, deadline, on_progress) as report:
+            return answering(self._model, run, report)
 
     def _solve(
         self,
