@@ -15,6 +15,7 @@ from cnfnv.base.output import PathLike, whole_file
 from cnfnv.base.text import Source
 from cnfnv.formats import json_labels
 from cnfnv.formats.json_text import Key, line_of, parse
+from cnfnv.model.constraint import Constraint
 from cnfnv.model.decimals import MOST_PLACES, Unit
 from cnfnv.model.domains import Domain, size, to_domain, to_integer
 from cnfnv.model.doubts import doubt
@@ -149,7 +150,10 @@ def _record_json(model: Model, record: Record, types: Mapping[str, Any]) -> dict
             data[key] = _listed(value)
     is_labelled = model.labels and any(map(model.labels.is_coded, integer_names(record)))
     if isinstance(record, ValueSum):
-        data["sets"] = list(map(list if is_labelled else _set_json, record.sets))
+        tests = zip(map(model.labels.is_coded, record.vars), record.sets, strict=True)
+        data["sets"] = [
+            list(values) if is_coded else _set_json(values) for is_coded, values in tests
+        ]
     if is_labelled or (model.labels and data["type"] == "assign_nvalues"):
         return json_labels.with_texts(model, type(record), data)
     return data
@@ -235,7 +239,7 @@ class _Reader:
         for position, entry in enumerate(self._section(data, "constraints", [])):
             self.path = ("constraints", position)
             try:
-                self._model.add(constraint := self._record(entry, _STATED))
+                self._model.add(constraint := self._constraint(entry))
             except InputError as error:
                 raise InputError(f"constraints[{position}]: {error.cause}") from None
             self._note_doubt(constraint)
@@ -334,6 +338,13 @@ class _Reader:
         if self._model.labels:
             entry = json_labels.with_codes(self._model, types[kind], entry)
         return types[kind](**{fields[k].name: value for k, value in entry.items() if k != "type"})
+
+    def _constraint(self, entry: Any) -> Constraint:
+        """A file lists its labels, so here a text that is neither one nor a name is a slip."""
+        constraint: Constraint = self._record(entry, _STATED)
+        if self._model.labels.by_code:
+            self._model.require_known(constraint)
+        return constraint
 
     def _objective(self, data: Mapping[str, Any]) -> None:
         for key, state in (("minimize", self._model.minimize), ("maximize", self._model.maximize)):

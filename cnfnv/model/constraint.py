@@ -12,6 +12,7 @@ from cnfnv.model.fields import (
     Assignment,
     Record,
     SetTerm,
+    Symbolic,
     Term,
     Terms,
     integer_names,
@@ -40,7 +41,10 @@ class Constraint(Record):
             return
         if self.if_ is not None and self.reify is not None:
             raise InputError("a constraint takes if or reify, not both")
-        if type(self.control) is not str and not (self.is_draft or self._became_draft()):
+        if type(self.control) is not str and not self.is_draft:
+            if isinstance(self.control, Symbolic | Record):
+                self.__dict__["is_draft"] = True
+                return
             self.__dict__["if_" if self.reify is None else "reify"] = _control(self.control)
 
     def __invert__(self) -> Condition:

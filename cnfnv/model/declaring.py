@@ -147,7 +147,11 @@ def _codes(labels: Labels, lists: Iterable[list[Hashable]]) -> dict[Hashable, in
     if all(map(has_order, met)):
         with suppress(TypeError):
             met = sorted(met)  # type: ignore[type-var]
-    return {label: labels.value(label) for label in met}
+    codes, owners = {label: labels.value(label) for label in met}, dict[int, Hashable]()
+    for label, code in codes.items():
+        if (owner := owners.setdefault(code, label)) is not label:
+            raise InputError(f"the labels {brief(owner)} and {brief(label)} are written alike")
+    return codes
 
 
 def _members(labels: list[Hashable]) -> dict[int, Hashable] | None:

@@ -14,6 +14,7 @@ from cnfnv.base.errors import InputError, brief
 from cnfnv.model.fields import Symbolic
 
 _SPELLED_TERMS = 6  # of a longer sum or list, only the ends are written
+_SPELLED_DEPTH = 2
 
 
 class Formula(Symbolic):
@@ -156,7 +157,17 @@ class Addends(Formula):
         return Addends(terms)
 
     def __repr__(self) -> str:
-        return _shortened(self.terms, _spelled_addend, " + ").replace(" + -", " - ")
+        return self.spelled(_SPELLED_DEPTH)
+
+    def spelled(self, depth: int) -> str:
+        def spell(addend: tuple[Any, Any]) -> str:
+            factor, term = addend
+            sign = "" if factor == 1 else "-" if factor == -1 else f"{factor} * "
+            if type(term) is not Addends:
+                return sign + _bracketed(term)
+            return f"{sign}({term.spelled(depth - 1) if depth else '...'})"
+
+        return _shortened(self.terms, spell, " + ").replace(" + -", " - ")
 
 
 class Arithmetic(Formula):
@@ -248,7 +259,7 @@ def compare(left: Any, op: str, right: Any) -> Condition:
 def plus(left: Any, factor: int, right: Any) -> Formula:
     """`left + factor * right`."""
     if type(left) is Addends:
-        if factor == 1 and type(right) is Addends and right._length > left._length:
+        if factor == 1 and type(right) is Addends and right._length > left._length == 1:
             return right.extended(1, left)  # a sum that grows to the left stays flat
         return left.extended(factor, right)
     if factor == 1 and type(right) is Addends and (right._length > 1 or _is_zero(left)):
@@ -323,11 +334,6 @@ def _bracketed(term: Any) -> str:
         kind is Arithmetic and term.op != "abs"
     )
     return f"({term!r})" if is_compound else _spelled(term)
-
-
-def _spelled_addend(addend: tuple[Any, Any]) -> str:
-    factor, term = addend
-    return ("" if factor == 1 else "-" if factor == -1 else f"{factor} * ") + _bracketed(term)
 
 
 def _shortened(items: list[Any], spell: Callable[[Any], str], separator: str) -> str:

@@ -212,7 +212,10 @@ class Record:
                 values[field] = list(given)
 
     def _needs_model(self) -> bool:
-        return any(map(is_symbolic, self.__dict__.values()))
+        """An empty list of variables cannot tell that the other fields hold labels."""
+        listed = getattr(self, "vars", None)
+        is_empty = type(listed) in (tuple, dict) and not listed
+        return is_empty or any(map(is_symbolic, self.__dict__.values()))
 
     def __eq__(self, other: object) -> bool:
         if type(self) is not type(other) or self.is_draft or other.is_draft:

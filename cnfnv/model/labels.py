@@ -57,8 +57,12 @@ class Labels:
             return label
         if isinstance(label, int):
             return int(label)
-        code = self._codes.get(label)
-        return self._by_text.get(label) if code is None and isinstance(label, str) else code
+        if (code := self._codes.get(label)) is not None:
+            return code
+        # A file has only the text of an enum's member, and the command line that of any label.
+        code = self._by_text.get(text_of(label))
+        is_text = code is not None and str in (type(label), type(self.by_code[code]))
+        return code if is_text else None
 
     def code_in(self, name: str, label: Any) -> int | None:
         """The code of a label that is known as it stands, if the variable takes labels."""
@@ -94,9 +98,9 @@ class Labels:
         near = suggestion(text_of(label), self._by_text)
         return f"no variable can take {brief(label)}{near}"
 
-    def shown(self, solution: Mapping[str, Any]) -> dict[str, Any]:
+    def shown(self, solution: dict[str, Any]) -> dict[str, Any]:
         """A solution with labels in the place of codes."""
-        shown = dict(solution)
+        shown = dict(solution) if self.variables else solution
         for name in self.variables.keys() & shown.keys():
             shown[name] = self.label(name, shown[name])
         return shown
@@ -141,7 +145,7 @@ def text_of(label: Any) -> str:
     if isinstance(label, str):
         return str.__str__(label)
     if isinstance(label, Enum):
-        return label.name
+        return f"{type(label).__name__}.{label.name}"
     if isinstance(label, tuple):
         return f"({','.join(map(text_of, label))})"
     if isinstance(label, frozenset):

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
+from typing import Any, TypeGuard
 
 from cnfnv.base import arguments
 from cnfnv.base.errors import InputError, InputWarning, brief
@@ -89,23 +89,26 @@ class Model(Declarations, PackedConstraints):
 
     def add(self, *constraints: Statement, name: str | None = None) -> None:
         """Add constraints, conditions, or lists of them. In a core, they are all called `name`."""
-        for constraint in constraints:
-            if not isinstance(constraint, Constraint) or constraint.is_draft or name is not None:
-                name = arguments.optional_text("name", name)
-                self.stored.extend(self.flattened(constraints, name))
-                return
-        for constraint in constraints:
-            self.require_known(constraint)  # type: ignore[arg-type]
-            if cause := doubt(constraint, self.variables):  # type: ignore[arg-type]
+        plain: list[Constraint] = []
+        for given in constraints:
+            if name is not None or not self._is_plain(given):
+                name, rest = arguments.optional_text("name", name), constraints[len(plain) :]
+                plain += self.flattened(rest, name)
+                break
+            self.require_known(given)
+            if cause := doubt(given, self.variables, self.labels.by_code):
                 _warn(cause)
-        self.stored.extend(constraints)  # type: ignore[arg-type]
+            plain.append(given)
+        self.stored.extend(plain)
 
     def flattened(self, statements: Iterable[Statement], name: str | None) -> list[Constraint]:
         """Constraints on names that say the same. Their hidden helpers are declared."""
         constraints, flattening = [], _flattening()
         for statement in flattening.one_by_one(statements, takes_constants=self._takes_constants):
-            if isinstance(statement, Constraint) and not statement.is_draft:
+            if self._is_plain(statement):
                 self.require_known(statement)
+            elif isinstance(statement, Constraint) and not statement.is_draft:
+                statement = changed(statement, is_draft=True)
             scope = Scope(self.variables, self.sets, self.labels)
             constraints += flattening.Flattener(scope).statement(statement, name)
             self._accept(scope)
@@ -231,6 +234,14 @@ class Model(Declarations, PackedConstraints):
                 self.require_integer(name)
         for name in set_names(record):
             require_set(name, self.variables, self.sets)
+
+    def _is_plain(self, given: object) -> TypeGuard[Constraint]:
+        """It has only names and integers. Text that is no name may be a label."""
+        if not isinstance(given, Constraint) or given.is_draft:
+            return False
+        return not self.labels.by_code or all(
+            map(self.variables.__contains__, integer_names(given))
+        )
 
     @property
     def _takes_constants(self) -> bool:
