@@ -2,13 +2,14 @@
 
 The five families of peers/realistic.py in $CNFNV_SHARED are taken apart into plain tables, and
 modelled again here as a CP-SAT user would, with sums over `x == v` for the capacities. Both forms
-are solved in this process, and each solution of ours is checked against the JSON form. Then large
-models are built.
+are solved in this process, and each solution of ours is checked against the JSON form. Before that,
+large models are built, here and in CP-SAT, which gets numbers for labels and a flag for `x == v`.
 
-Full: sizes 100, 300 and 1,000 with seeds 1 to 3, at 10 s. Quick: size 100 and seed 1, at 3 s.
+Full: sizes 100, 300 and 1,000 with seeds 1 and 2, at 5 s. Quick: size 100 and seed 1, at 3 s.
 BENCH_FAMILIES, BENCH_SIZES, BENCH_SEEDS and BENCH_SECONDS choose others.
 """
 
+import gc
 import inspect
 import random
 import sys
@@ -21,7 +22,7 @@ import cnfnv
 from bench.harness import chosen, chosen_numbers, raw_rows, table, time_limit, timed
 from bench.realistic import GENERATOR
 
-LARGE = 100_000
+LARGE, VALUES = 100_000, 50
 HEADERS = [
     *("Family", "Size", "Seed", "Lines", "Built, s", "Status", "Bound", "Best", "s"),
     *("JSON's status", "JSON's bound", "JSON's best", "JSON's s"),
@@ -128,6 +129,7 @@ def lines_of(family: str) -> int:
 
 
 def clocked(function, *arguments, **options):
+    gc.collect()  # or one run pays for the garbage of the last
     start = time.perf_counter()
     return function(*arguments, **options), time.perf_counter() - start
 
@@ -147,7 +149,9 @@ def compare(family: str, size: int, seed: int, seconds: int) -> list[object]:
 
 
 def building() -> list[list[object]]:
-    rng, people = random.Random(1), [f"person {number}" for number in range(50)]
+    from ortools.sat.python import cp_model
+
+    rng, people = random.Random(1), [f"person {number}" for number in range(VALUES)]
     pairs = [rng.sample(range(LARGE), 2) for _ in range(LARGE)]
 
     def each_pair(domain, state):
@@ -157,34 +161,63 @@ def building() -> list[list[object]]:
             model.add(state(xs[a], xs[b]))
         model.minimize(cnfnv.Distinct(xs))
 
-    def one_sum(terms):
+    def one_sum():
         model = cnfnv.Model()
-        model.add(sum(3 * (x == people[0]) for x in model.vars([people] * terms)) <= 99)
+        model.add(sum(3 * (x == people[0]) for x in model.vars([people] * LARGE)) <= 99)
 
-    cases = {
-        "x != y, over labels": (each_pair, people, lambda x, y: x != y),
-        "x + 2 * y <= 70": (each_pair, range(50), lambda x, y: x + 2 * y <= 70),
-        "abs(x - y) >= 3": (each_pair, range(50), lambda x, y: abs(x - y) >= 3),
-        "AllDifferent([x, y]), over labels": (
-            each_pair,
+    def peer_model():
+        peer = cp_model.CpModel()
+        return peer, [peer.new_int_var(0, VALUES - 1, f"x{k}") for k in range(LARGE)]
+
+    def peer_pairs(add):
+        """Without the objective, for which CP-SAT needs a flag for each variable and value."""
+        peer, xs = peer_model()
+        for a, b in pairs:
+            add(peer, xs[a], xs[b])
+
+    def peer_distance(peer, x, y):
+        peer.add_abs_equality(peer.new_int_var(3, VALUES - 1, ""), x - y)
+
+    def peer_sum():
+        peer, xs = peer_model()
+        flags = [peer.new_bool_var("") for _ in xs]
+        for x, flag in zip(xs, flags, strict=True):
+            peer.add(x != 0).only_enforce_if(~flag)
+        peer.add(sum(3 * flag for flag in flags) <= 99)
+
+    def row(title, domain, state, add):
+        return [title, clocked(each_pair, domain, state)[1], clocked(peer_pairs, add)[1]]
+
+    numbers = range(VALUES)
+    return [
+        row("x != y, over labels", people, lambda x, y: x != y, lambda p, x, y: p.add(x != y)),
+        row(
+            "x + 2 * y <= 70",
+            numbers,
+            lambda x, y: x + 2 * y <= 70,
+            lambda p, x, y: p.add(x + 2 * y <= 70),
+        ),
+        row("abs(x - y) >= 3", numbers, lambda x, y: abs(x - y) >= 3, peer_distance),
+        row(
+            "AllDifferent([x, y]), over labels",
             people,
             lambda *xs: cnfnv.AllDifferent(xs),
+            lambda p, *xs: p.add_all_different(xs),
         ),
-        f"One sum of {LARGE:,} terms": (one_sum, LARGE),
-        f"One sum of {4 * LARGE:,} terms": (one_sum, 4 * LARGE),
-    }
-    return [[title, clocked(*case)[1]] for title, case in cases.items()]
+        ["One sum over all of 3 * (x == label)", clocked(one_sum)[1], clocked(peer_sum)[1]],
+    ]
 
 
 def run(full: bool) -> None:
-    table(f"Building {LARGE:,} variables and constraints", ["Constraints", "s"], building())
+    title = f"Building {LARGE:,} variables and constraints"
+    table(title, ["Constraints", "cnfnv, s", "CP-SAT, s"], building())
     if not GENERATOR.exists():
         print(f"there is no {GENERATOR}, so the families are skipped")
         return
     sizes = chosen_numbers("BENCH_SIZES", [100, 300, 1000] if full else [100])
-    seeds = chosen_numbers("BENCH_SEEDS", [1, 2, 3] if full else [1])
+    seeds = chosen_numbers("BENCH_SEEDS", [1, 2] if full else [1])
     cases = list(product(chosen("BENCH_FAMILIES", FAMILIES), sizes, seeds))
-    seconds, rows = time_limit(10 if full else 3), []
+    seconds, rows = time_limit(5 if full else 3), []
     with raw_rows("expressions", HEADERS) as save:
         for case in tqdm(cases, desc="expressions", disable=None):
             rows.append(compare(*case, seconds))

@@ -1,28 +1,28 @@
 """Reach as many people as possible with the masts that a budget can pay for.
 
-Each village takes a mast in reach, or the value NONE, which costs its population.
+Each village takes a mast in reach, or None.
 """
 
 import cnfnv
 
-BUDGET, NONE = 100, 0
-PRICES = {1: 60, 2: 45, 3: 50, 4: 30, 5: 25}
+BUDGET = 100
+PRICES = {"hill": 60, "mill": 45, "moor": 50, "quay": 30, "spire": 25}
 VILLAGES = {  # people, and the masts in reach
-    "Ashby": (900, [1, 2]),
-    "Brook": (400, [1]),
-    "Combe": (700, [1, 3]),
-    "Dale": (650, [3, 4]),
-    "Eyot": (300, [4]),
-    "Firth": (550, [2, 5]),
-    "Garth": (200, [3, 5]),
+    "Ashby": (900, ["hill", "mill"]),
+    "Brook": (400, ["hill"]),
+    "Combe": (700, ["hill", "moor"]),
+    "Dale": (650, ["moor", "quay"]),
+    "Eyot": (300, ["quay"]),
+    "Firth": (550, ["mill", "spire"]),
+    "Garth": (200, ["moor", "spire"]),
 }
 
 model = cnfnv.Model()
-masts = [model.int_var(name, [NONE, *reach]) for name, (_, reach) in VILLAGES.items()]
-model.add(cnfnv.AtMostNValue(masts, BUDGET, except_=[NONE], weights=PRICES))
-model.minimize(cnfnv.Costs(masts, [{NONE: people} for people, _ in VILLAGES.values()]))
+mast = model.vars({village: [None, *reach] for village, (_, reach) in VILLAGES.items()})
+model.add(cnfnv.Distinct(mast, except_=[None], weights=PRICES) <= BUDGET)
+model.maximize(sum(people * mast[v].isin(reach) for v, (people, reach) in VILLAGES.items()))
 
 result = cnfnv.solve(model)
 everyone = sum(people for people, _ in VILLAGES.values())
-built = sorted(set(result.solution.values()) - {NONE})
-print(f"Masts {built} reach {everyone - result.objective} of {everyone} people ({result.status})")
+built = " and ".join(sorted(set(result[mast].values()) - {None}))
+print(f"Masts at the {built} reach {result.objective} of {everyone} people ({result.status})")

@@ -23,17 +23,17 @@ class SharedValues(cnfnv.Composite):
 
 # A service and its standby should have as few hosts in common as possible.
 model = cnfnv.Model()
-live = model.int_vars("live", [[1, 2], [2, 3], [3, 4]])
-standby = model.int_vars("standby", [[1, 2], [1, 3], [4, 5]])
-shared = model.int_var("shared", "0..3")
+live = model.vars([[1, 2], [2, 3], [3, 4]], "live")
+standby = model.vars([[1, 2], [1, 3], [4, 5]], "standby")
+shared = model.var("0..3", "shared")
 model.add(cnfnv.AllDifferent(live), cnfnv.AllDifferent(standby))
 model.add(SharedValues(live, standby, shared))
 model.minimize(shared)
 
 result = cnfnv.solve(model)
 print(f"Hosts in common: {result.objective} ({result.status})")
-print("live   ", *(result.solution[x] for x in live))
-print("standby", *(result.solution[x] for x in standby), end="\n\n")
+print("live   ", *result[live])
+print("standby", *result[standby], end="\n\n")
 
 # `check` draws instances from the fields, and tests that `parts` loses no solution of `holds`.
 print(cnfnv.check(SharedValues, level="sound", instances=30))

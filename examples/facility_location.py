@@ -11,15 +11,13 @@ HAULAGE = {  # from each warehouse, in that order
     "Elm": (110, 55, 45, 15),
     "Fir": (120, 60, 70, 10),
 }
-warehouses = list(RENT)
+haulage = {shop: dict(zip(RENT, costs, strict=True)) for shop, costs in HAULAGE.items()}
 
 model = cnfnv.Model()
-shops = [model.int_var(shop, range(len(warehouses))) for shop in HAULAGE]
-rent = cnfnv.Distinct(shops, weights=dict(enumerate(RENT.values())))
-haulage = cnfnv.Costs(shops, [dict(enumerate(row)) for row in HAULAGE.values()])
-model.minimize(rent + haulage)
+supplier = model.vars({shop: list(RENT) for shop in HAULAGE})
+model.minimize(cnfnv.Distinct(supplier, weights=RENT) + cnfnv.Costs(supplier, haulage))
 
 result = cnfnv.solve(model)
 print(f"Rent and haulage come to {result.objective} ({result.status})\n")
-for shop in shops:
-    print(f"{shop:7} is served from the {warehouses[result.solution[shop]]}")
+for shop, warehouse in result[supplier].items():
+    print(f"{shop:7} is served from the {warehouse}")

@@ -12,13 +12,13 @@ ABLE = {
 }
 
 model = cnfnv.Model()
-jobs = [model.int_var(job, map(STAFF.index, people)) for job, people in ABLE.items()]
-model.minimize(cnfnv.Distinct(jobs))
+who = model.vars(ABLE)
+model.minimize(cnfnv.Distinct(who))
 
 with cnfnv.Solver(model) as solver:
     print(f"With everyone: {solver.solve().objective} people")
-    for number, person in enumerate(STAFF):
-        solver.add(cnfnv.AtMost(jobs, number, 0), group="away")
+    for person in STAFF:
+        solver.add((x != person for x in who.values()), group="away")
         result = solver.solve()
         answer = f"{result.objective} people" if result.solution else "no roster"
         print(f"Without {person}: {answer}")

@@ -17,24 +17,23 @@ STAFF = {  # the shifts that each person works, and their days off
     "Gus": ({"early", "night"}, {"Tue", "Thu"}),
     "Hana": ({"early", "late", "night"}, {"Mon", "Wed", "Fri"}),
 }
-names = list(STAFF)
+able = {
+    (day, shift): [p for p, (works, off) in STAFF.items() if shift in works and day not in off]
+    for day, shift in itertools.product(DAYS, SHIFTS)
+}
 
 model = cnfnv.Model()
-slot = {}
-for day, shift in itertools.product(DAYS, SHIFTS):
-    able = [k for k, (works, off) in enumerate(STAFF.values()) if shift in works and day not in off]
-    slot[day, shift] = model.int_var(f"{day} {shift}", able)
-slots = list(slot.values())
-
+who = model.vars(able)
 for day in DAYS:
-    model.add(cnfnv.AllDifferent([slot[day, shift] for shift in SHIFTS]))
+    model.add(cnfnv.AllDifferent(who[day, shift] for shift in SHIFTS))
 for day, next_day in itertools.pairwise(DAYS):
-    model.add(cnfnv.AllDifferent([slot[day, "night"], slot[next_day, "early"]]))
-model.add(cnfnv.BinPacking(slots, [1] * len(slots), dict.fromkeys(range(len(names)), MOST_SHIFTS)))
-model.minimize(cnfnv.Distinct(slots))
+    model.add(who[day, "night"] != who[next_day, "early"])
+for person in STAFF:
+    model.add(sum(x == person for x in who.values()) <= MOST_SHIFTS)
+model.minimize(cnfnv.Distinct(who))
 
 result = cnfnv.solve(model)
-print(f"{result.objective} of the {len(names)} people are enough ({result.status})\n")
+print(f"{result.objective} of the {len(STAFF)} people are enough ({result.status})\n")
 print(" " * 5, *(f"{day:>6}" for day in DAYS))
 for shift in SHIFTS:
-    print(f"{shift:<5}", *(f"{names[result.solution[slot[day, shift]]]:>6}" for day in DAYS))
+    print(f"{shift:<5}", *(f"{result[who[day, shift]]:>6}" for day in DAYS))

@@ -18,7 +18,7 @@ FREE_AT = {  # the hours at which each speaker can talk
 }
 
 model = cnfnv.Model()
-talks = [model.int_var(speaker, hours) for speaker, hours in FREE_AT.items()]
+talks = model.vars(FREE_AT)
 
 strict = model.copy()
 strict.add(cnfnv.AllDifferent(talks))
@@ -27,5 +27,7 @@ print(f"One talk at a time: {cnfnv.solve(strict).status}")
 model.maximize(cnfnv.Distinct(talks))
 result = cnfnv.solve(model)
 print(f"Talks that need a second room: {len(talks) - result.objective} ({result.status})\n")
-for hour in sorted(set(result.solution.values())):
-    print(f"{hour:2}:00 ", ", ".join(talk for talk in talks if result.solution[talk] == hour))
+for hour in sorted(set(result[talks].values())):
+    print(
+        f"{hour:2}:00 ", ", ".join(speaker for speaker, at in result[talks].items() if at == hour)
+    )

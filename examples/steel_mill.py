@@ -11,22 +11,22 @@ ORDERS = [  # tonnes and colour
     (3, "amber"), (5, "amber"), (7, "white"), (2, "black"), (10, "grey"), (13, "grey"), (4, "pink"),
 ]  # fmt: skip
 tonnes = [weight for weight, _ in ORDERS]
-palette = sorted({colour for _, colour in ORDERS})
+colours = [colour for _, colour in ORDERS]
 
 model = cnfnv.Model()
 # Slabs are alike, so order i needs none beyond slab i.
-slabs = model.int_vars("slab", [range(i + 1) for i in range(len(ORDERS))])
+slabs = model.vars([range(i + 1) for i in range(len(ORDERS))])
 model.add(
     cnfnv.BinPacking(slabs, tonnes, dict.fromkeys(range(len(ORDERS)), CAPACITY)),
-    cnfnv.AssignNValues(slabs, [palette.index(colour) for _, colour in ORDERS], 2),
+    cnfnv.AssignNValues(slabs, colours, 2),
 )
 model.minimize(cnfnv.Distinct(slabs))
 
 result = cnfnv.solve(model)
 print(f"{sum(tonnes)} t fit on {result.objective} slabs of {CAPACITY} t ({result.status})\n")
 loads = {}
-for slab, order in zip(slabs, ORDERS, strict=True):
-    loads.setdefault(result.solution[slab], []).append(order)
+for slab, order in zip(result[slabs], ORDERS, strict=True):
+    loads.setdefault(slab, []).append(order)
 for number, load in enumerate(loads.values(), 1):
     orders = ", ".join(f"{weight} t {colour}" for weight, colour in load)
     print(f"slab {number}: {sum(weight for weight, _ in load):2} t   {orders}")

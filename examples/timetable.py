@@ -23,29 +23,24 @@ SHARED_STUDENTS = [
     ("English", "French", "Italian", "Latin"),
     ("Drama", "English", "Geography", "History"),
 ]
-rooms = list(ROOMS)
+fitting = {
+    exam: [room for room, seats in ROOMS.items() if seats >= students and room in (needs or ROOMS)]
+    for exam, (students, needs) in EXAMS.items()
+}
 
 model = cnfnv.Model()
-period, room = {}, {}
-for exam, (students, equipped) in EXAMS.items():
-    fitting = [name for name in equipped or rooms if ROOMS[name] >= students]
-    period[exam] = model.int_var(f"{exam} period", range(len(PERIODS)))
-    room[exam] = model.int_var(f"{exam} room", map(rooms.index, fitting))
-
+period = model.vars(dict.fromkeys(EXAMS, PERIODS), "period")
+room = model.vars(fitting, "room")
 for exams in SHARED_STUDENTS:
-    model.add(cnfnv.AllDifferent([period[exam] for exam in exams]))
+    model.add(cnfnv.AllDifferent(period[exam] for exam in exams))
 for first, second in itertools.combinations(EXAMS, 2):
-    together = model.int_var(f"{first} with {second}", [0, 1], hidden=True)
-    model.add(
-        cnfnv.Distance([period[first], period[second]], "=", 0, reify=together),
-        cnfnv.AllDifferent([room[first], room[second]], if_=together),
-    )
-model.minimize(cnfnv.Distinct(list(room.values())))
+    model.add((period[first] == period[second]).implies(room[first] != room[second]))
+model.minimize(cnfnv.Distinct(room))
 
 result = cnfnv.solve(model)
-print(f"{result.objective} of the {len(rooms)} rooms are enough ({result.status})\n")
-held = {(result.solution[period[exam]], result.solution[room[exam]]): exam for exam in EXAMS}
-opened = sorted({k for _, k in held})
-print(" " * 6, *(f"{rooms[k]:>10}" for k in opened))
-for p, when in enumerate(PERIODS):
-    print(when, *(f"{held.get((p, k), '-'):>10}" for k in opened))
+print(f"{result.objective} of the {len(ROOMS)} rooms are enough ({result.status})\n")
+held = {(result[period[exam]], result[room[exam]]): exam for exam in EXAMS}
+opened = sorted(set(result[room].values()))
+print(" " * 6, *(f"{where:>10}" for where in opened))
+for when in PERIODS:
+    print(when, *(f"{held.get((when, where), '-'):>10}" for where in opened))

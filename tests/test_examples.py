@@ -13,7 +13,7 @@ PROGRAMS = {
     "steel_mill.py": ["108 t fit on 4 slabs of 30 t (optimal)"],
     "timetable.py": ["3 of the 5 rooms are enough (optimal)"],  # 10 exams in 4 periods
     "facility_location.py": ["Rent and haulage come to 340 (optimal)"],  # the north and the south
-    "coverage.py": ["Masts [2, 3] reach 3000 of 3700 people (optimal)"],
+    "coverage.py": ["Masts at the mill and moor reach 3000 of 3700 people (optimal)"],
     "soft_all_different.py": ["Talks that need a second room: 2 (optimal)"],  # 8 talks, 6 hours
     "custom_constraint.py": ["Hosts in common: 1 (optimal)"],  # 6 replicas on 5 hosts
     "incremental.py": [

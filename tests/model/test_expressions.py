@@ -70,7 +70,7 @@ def test_a_variable_is_a_key(model):
     "misuse",
     [
         lambda x, y: x == 1 or y == 2,
-        lambda x, y: not x != y,
+        lambda x, y: not x < y,
         lambda x, y: 1 <= x <= 3,
         lambda x, y: max(x, y),
         lambda x, y: x in [y, 3],
@@ -136,7 +136,7 @@ def test_numpy_and_pandas_take_part(model):
     x, y, z = xs = model.vars(np.array([[0, 1, 2, 3]] * 3))
     model.add(np.int64(1) <= x, np.array([1, 2, 3]) @ np.array(xs) == np.float64(10))
     model.add(np.array([x, y]) != z, (pd.Series(xs) * pd.Series([0.5, 1, 1])).sum() <= 4.5)
-    assert solutions(model, xs) == [(3, 2, 1)]
+    assert solutions(model, xs) == [(1, 0, 3), (3, 2, 1)]
 
 
 def test_a_generator_may_declare_and_add_as_it_goes(model):
@@ -195,12 +195,13 @@ def test_a_solver_takes_objects_everywhere():
         who = solver.vars(dict.fromkeys(["mon", "tue", "wed"], PEOPLE))
         solver.add(who["mon"] != who["tue"])
         solver.minimize(Distinct(who, weights={"Ann": 0.5, "Bob": 0.25}))
-        assert (first := solver.solve()).objective == 0.75
+        first = solver.solve()
+        assert first.objective == 0.75
         solver.add((x != "Bob" for x in who.values()), group="ill")
         extra = solver.var(["Ann", "Eve"], "extra")
         solver.minimize([Changes(first), abs(sum(x == extra for x in who.values()) - 3)])
         moved = list(first[who].values()).count("Bob")
-        assert solver.solve(hint=first).objectives == [moved, moved]
+        assert solver.solve(hint=first).objectives == [moved, 1]  # Ann can take two days
         assert set(solver.solve([who["wed"] == "Bob"]).core) == {"ill", "wed == 'Bob'"}
         solver.retract("ill")
         solver.satisfy()
