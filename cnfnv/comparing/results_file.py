@@ -20,6 +20,7 @@ _STATUSES = ("optimal", "satisfiable", "unsatisfiable", "unknown", "too-large", 
 _TEXTS = ("instance", "encoding", "status", "sense", "note")
 # A spreadsheet would run the first kind as a formula, and turn the second into a number or a date.
 _NOT_TEXT = re.compile(r"\s*[=+\-@']|[0-9.][0-9.,:/eE%+\- ]*$")
+_DECIMAL = re.compile(r"-?[0-9]+([.,][0-9]+|([.,][0-9]+)?[eE]-[0-9]+)")
 _ADVICE = "remove such rows, or write to another file"
 
 
@@ -124,6 +125,8 @@ def _value(column: str, cell: str) -> Any:
     if column in (*_TEXTS, "solver", "version"):
         return cell.removeprefix("'")
     try:
+        if column in ("objective", "bound") and _DECIMAL.fullmatch(cell):
+            return float(cell.replace(",", "."))
         if column not in ("seconds", "time_limit"):
             return int(cell) if cell or column == "seed" else None
         if math.isfinite(seconds := float(cell.replace(",", "."))) and seconds >= 0:

@@ -22,6 +22,7 @@ from cnfnv.comparing.trial import Contender, Trial, run_trial
 from cnfnv.encodings.registry import Encoding, EncodingLike, find_encoding
 from cnfnv.filtering.propagator import FILTERS, LEVEL_FILTERS, SIDE_FILTERS
 from cnfnv.formats.reading import read
+from cnfnv.model.decimals import is_decimal, json_number
 from cnfnv.model.model import Model
 from cnfnv.solving.backends.abilities import backend_name, find_backend
 from cnfnv.solving.cluster.connection import connect
@@ -38,7 +39,7 @@ def compare(
     time_limit: float = 60,
     csv: PathLike | None = None,
     backend: str | Iterable[str | None] | None = None,
-    at_most: int | None = None,
+    at_most: float | None = None,
     scheduler: str | None = None,
     file_format: str | None = None,
     problem: str | None = None,
@@ -55,7 +56,8 @@ def compare(
     if seconds is None or not 0 < seconds < math.inf:
         raise arguments.refusal("time_limit", "a finite time limit above zero", time_limit)
     csv = None if csv is None else arguments.path("csv", csv)
-    at_most = None if at_most is None else arguments.integer("at_most", at_most)
+    if at_most is not None and not is_decimal(at_most):
+        at_most = arguments.integer("at_most", at_most)
     scheduler = arguments.optional_text("scheduler", scheduler)
     arguments.instance("limits", limits, Limits)
     progress = arguments.function("on_progress", on_progress) or (lambda done, total: None)
@@ -71,14 +73,14 @@ def compare(
         results = ResultsFile(
             csv,
             Conditions(seconds, limits.clauses, VERSION),
-            {n: _hash(m.variables, m.sets, m.constraints, m.objective) for n, m in models.items()},
+            {name: _model_hash(model) for name, model in models.items()},
             {name: _encoder_hash(each.encoding) for (name, _), each in contenders.items()},
         )
         # The contenders take turns, so a comparison that is cut short is still a fair one.
         keys = [(i, e, seed, s) for seed, i, (e, s) in product(seeds, models, contenders)]
         missing = [key for key in keys if key not in results.runs]
         trials = [
-            Trial(i, e, seed, models[i], contenders[e, s], seconds, limits)
+            Trial(i, e, seed, models[i].in_integers(), contenders[e, s], seconds, limits)
             for i, e, seed, s in missing
         ]
         runs: Iterable[tuple[int, Run]] = enumerate(map(run_trial, trials))
@@ -86,7 +88,8 @@ def compare(
             runs = spread(connection, run_trial, trials)
         progress(resumed := len(keys) - len(trials), len(keys))
         for done, (position, run) in enumerate(runs, resumed + 1):
-            results.add(run._replace(solver=missing[position][-1]))
+            instance, *_, solver = missing[position]
+            results.add(_in_units(models[instance], run._replace(solver=solver)))
             progress(done, len(keys))
     return Standings([results.runs[key] for key in keys], seconds)
 
@@ -136,7 +139,7 @@ def _encodings(given: Iterable[EncodingLike]) -> dict[str, EncodingLike]:
 
 def _models(
     given: Iterable[PathLike] | Mapping[str, Model],
-    at_most: int | None,
+    at_most: float | None,
     reader: Callable[[str], Model],
 ) -> dict[str, Model]:
     """All are read first: a bad file should not show only after hours."""
@@ -154,7 +157,20 @@ def _models(
         for name, model in models.items():
             with Source(name, "").placing():
                 models[name] = model.at_most(at_most)
-    return {_printable(name): model.in_integers() for name, model in models.items()}
+    return {_printable(name): model for name, model in models.items()}
+
+
+def _in_units(model: Model, run: Run) -> Run:
+    """With decimal costs, a trial answers in the engine's integers."""
+    if not model.units:
+        return run
+    amount = model.units[0].amount
+    objective, bound = (x and json_number(amount(x)) for x in (run.objective, run.bound))
+    return run._replace(objective=objective, bound=bound)
+
+
+def _model_hash(model: Model) -> str:
+    return _hash(model.variables, model.sets, model.constraints, model.objective, *model.units)
 
 
 def _printable(name: str) -> str:

@@ -11,6 +11,7 @@ from cnfnv.filtering.matching import Matching
 from cnfnv.filtering.nvalue import lower_bound
 from cnfnv.filtering.propagator import FILTERS
 from cnfnv.model.counting import DistinctCount
+from cnfnv.model.decimals import json_number
 from cnfnv.model.model import Model, require_model
 from cnfnv.model.objective import Distinct, counts_in
 
@@ -67,4 +68,7 @@ def bounds(
                     method_of = lower_bound(name, deadline)
                     result[name], _ = method_of(domains, weights.free, weights, ample)
         results.append(result)
+    if model.units and model.objective and isinstance(model.objective.expression, Distinct):
+        amount = model.units[0].amount
+        results[-1] = {name: x and json_number(amount(x)) for name, x in results[-1].items()}
     return results

@@ -278,3 +278,14 @@ def test_the_command_reads_and_prints_labels(tmp_path):
     result["solution"]["x[0]"] = "007"
     saved_result.write_text(json.dumps(result))
     assert run_json("verify", path, saved_result, status=1)["fault"] == "'x[0]' cannot be '007'"
+
+
+def test_bounds_and_comparisons_speak_in_decimals(tmp_path):
+    cnfnv.encode(forced(AWKWARD[:3])[0], path := tmp_path / "m.json")
+    found = run_json("bounds", path)["objective"]
+    assert (found["lp"], found["matching"]) == (0.5, 2.5)
+    for _ in ("fresh", "resumed"):
+        [done] = cnfnv.compare([path], ["cover"], csv=tmp_path / "runs.csv").runs
+        assert (done.status, done.objective, done.bound) == ("optimal", 2.5, 2.5)
+    [done] = cnfnv.compare([path], ["cover"], at_most=2.4).runs
+    assert done.status == "unsatisfiable"
