@@ -11,7 +11,7 @@ from typing import Any
 from cnfnv.base import arguments
 from cnfnv.base.errors import InputError, brief
 from cnfnv.model.constraint import Constraint, require_same_length
-from cnfnv.model.counting import AllDifferent, DistinctCount
+from cnfnv.model.counting import DistinctCount
 from cnfnv.model.decimals import Exact, is_decimal
 from cnfnv.model.domains import size
 from cnfnv.model.expressions import (
@@ -27,7 +27,6 @@ from cnfnv.model.fields import (
     Record,
     Symbolic,
     Term,
-    changed,
     holds_values,
     integer_names,
     kinds,
@@ -47,7 +46,6 @@ from cnfnv.model.relations import BinPacking, Linear
 from cnfnv.model.scope import Scope, require_set
 
 _MOST_WEIGHTS = 1_000_000
-_DIFFERENT = AllDifferent(())
 
 
 def as_expression(draft: Record) -> Any:
@@ -86,8 +84,6 @@ class DraftReader:
             scale = _scale([*fields["sizes"], *(room for _, room in fields["capacities"])])
             fields["sizes"] = [load * scale for load in fields["sizes"]]
             fields["capacities"] = _scaled(fields["capacities"], scale)
-        elif type(self._draft) is AllDifferent and len(fields) == 1:  # there may be very many
-            return changed(_DIFFERENT, vars=tuple(fields["vars"]), name=self._draft.name)
         return replace(self._draft, **fields)
 
     def quantity(self) -> tuple[Quantity, int]:

@@ -15,6 +15,7 @@ from cnfnv.model.fields import Symbolic
 
 _SPELLED_TERMS = 6  # of a longer sum or list, only the ends are written
 _SPELLED_DEPTH = 2
+_Addend = tuple[Any, Any]
 
 
 class Formula(Symbolic):
@@ -160,9 +161,11 @@ class Addends(Formula):
         return self.spelled(_SPELLED_DEPTH)
 
     def spelled(self, depth: int) -> str:
-        def spell(addend: tuple[Any, Any]) -> str:
+        def spell(addend: _Addend) -> str:
             factor, term = addend
             sign = "" if factor == 1 else "-" if factor == -1 else f"{factor} * "
+            if type(term) is Variable:
+                return sign + term.name
             if type(term) is not Addends:
                 return sign + _bracketed(term)
             return f"{sign}({term.spelled(depth - 1) if depth else '...'})"
@@ -324,6 +327,8 @@ def _spelled(value: Any) -> str:
 
 
 def _side(term: Any) -> str:
+    if type(term) in (Variable, int, Addends, Arithmetic):
+        return repr(term)
     return f"({term!r})" if isinstance(term, Condition) else _spelled(term)
 
 

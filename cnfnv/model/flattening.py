@@ -28,6 +28,7 @@ from cnfnv.model.expressions import (
 )
 from cnfnv.model.fields import OPPOSITE, Term, changed, is_symbolic
 from cnfnv.model.linear_form import (
+    DISTANCE,
     LinearForm,
     WholeForm,
     as_capacity,
@@ -40,6 +41,7 @@ from cnfnv.model.objective import Expression, Quantity
 from cnfnv.model.occurrences import ValueSum
 from cnfnv.model.relations import Distance, Linear, Maximum, Product, Quotient, Remainder
 from cnfnv.model.scope import Scope
+from cnfnv.model.shortcuts import LONGEST_NAME
 from cnfnv.model.value_tests import (
     ValueTest,
     among,
@@ -49,8 +51,6 @@ from cnfnv.model.value_tests import (
     stated,
     value_test,
 )
-
-_DISTANCE = Distance((0, 0), "=", 0)
 
 
 def one_by_one(statements: Iterable[Any], *, takes_constants: bool) -> Iterator[Any]:
@@ -88,7 +88,7 @@ class Flattener:
             constraints = [as_capacity(scope, constraint) for constraint in constraints]
         constraints += scope.definitions
         if name is None and (len(constraints) > 1 or not isinstance(given, Constraint)):
-            name = brief(given, 200)
+            name = brief(given, LONGEST_NAME)
         return constraints if name is None else [changed(c, name=name) for c in constraints]
 
     def objective(self, given: Any) -> tuple[Expression, Unit]:
@@ -226,7 +226,7 @@ class Flattener:
                     Variable
                 }:
                     pair = self._number_name(x), self._number_name(y)
-                    return changed(_DISTANCE, vars=pair, op=op, value=gap)
+                    return changed(DISTANCE, vars=pair, op=op, value=gap)
         return None
 
     # Numbers

@@ -14,14 +14,14 @@ from cnfnv.model.domains import Domain, contains, integer_domain, size
 from cnfnv.model.fields import RELATIONS, Term, changed
 from cnfnv.model.objective import Distinct, Expression, Quantity, Sum, WeightedSum
 from cnfnv.model.occurrences import ValueSum
-from cnfnv.model.relations import BinPacking, Linear
+from cnfnv.model.relations import BinPacking, Distance, Linear
 from cnfnv.model.scope import Scope
 from cnfnv.model.summands import Summands, within
 from cnfnv.model.value_tests import ONE, ValueTest, among, constant, stated
 
 _MOST_PRICED = 1000  # values of one test in a cost table; a wider test gets a flag
 # Their copies skip the checks of the fields, which would take most of the time.
-_LINEAR, _DIFFERENT = Linear((), "=", 0), AllDifferent(())
+_LINEAR, DIFFERENT, DISTANCE = Linear((), "=", 0), AllDifferent(()), Distance((0, 0), "=", 0)
 _VALUE_SUM, _PACKING = ValueSum((), (), (), 0), BinPacking((), (), ())
 _Key = TypeVar("_Key")
 
@@ -189,14 +189,14 @@ def objective_of(scope: Scope, form: LinearForm, scale: int) -> Expression:
     return WeightedSum([term for _, term in weighted], [factor for factor, _ in weighted])
 
 
-def linear(factors: Mapping[str, int], op: str, value: int) -> Constraint:
+def linear(factors: Mapping[str, int], op: str, value: int, name: str | None = None) -> Constraint:
     names, coefficients = tuple(factors), tuple(factors.values())
     if not names:
-        return constant(RELATIONS[op](0, value))
+        return changed(constant(RELATIONS[op](0, value)), name=name)
     if op == "!=" and not value and len(names) == 2 and not sum(coefficients):
-        return changed(_DIFFERENT, vars=names)
+        return changed(DIFFERENT, vars=names, name=name)
     weights = None if {*coefficients} == {1} else coefficients
-    return changed(_LINEAR, vars=names, op=op, value=value, coefficients=weights)
+    return changed(_LINEAR, vars=names, op=op, value=value, coefficients=weights, name=name)
 
 
 def as_capacity(scope: Scope, row: Constraint) -> Constraint:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, TypeGuard
+from typing import Any, Literal, TypeGuard
 
 from cnfnv.base import arguments
 from cnfnv.base.errors import InputError, InputWarning, brief
@@ -90,21 +90,27 @@ class Model(Declarations, PackedConstraints):
     def add(self, *constraints: Statement, name: str | None = None) -> None:
         """Add constraints, conditions, or lists of them. In a core, they are all called `name`."""
         plain: list[Constraint] = []
+        name = None if name is None else arguments.text("name", name)
         for given in constraints:
-            if name is not None or not self._is_plain(given):
-                name, rest = arguments.optional_text("name", name), constraints[len(plain) :]
-                plain += self.flattened(rest, name)
+            if name is None and self._is_plain(given):
+                self.require_known(given)
+                if cause := doubt(given, self.variables, self.labels.by_code):
+                    _warn(cause)
+                plain.append(given)
+            elif (quick := _module("shortcuts").shortcut(self, given, name)) is not None:
+                plain.append(quick)
+            else:
+                plain += self.flattened(constraints[len(plain) :], name)
                 break
-            self.require_known(given)
-            if cause := doubt(given, self.variables, self.labels.by_code):
-                _warn(cause)
-            plain.append(given)
         self.stored.extend(plain)
 
     def flattened(self, statements: Iterable[Statement], name: str | None) -> list[Constraint]:
         """Constraints on names that say the same. Their hidden helpers are declared."""
-        constraints, flattening = [], _flattening()
+        constraints, flattening, shortcut = [], _module("flattening"), _module("shortcuts").shortcut
         for statement in flattening.one_by_one(statements, takes_constants=self._takes_constants):
+            if (quick := shortcut(self, statement, name)) is not None:
+                constraints.append(quick)
+                continue
             if self._is_plain(statement):
                 self.require_known(statement)
             elif isinstance(statement, Constraint) and not statement.is_draft:
@@ -264,7 +270,7 @@ class Model(Declarations, PackedConstraints):
         scope, levels, units = Scope(self.variables, self.sets, self.labels), [], []
         for goal in goals:
             if self._needs_flattening(goal):
-                level, unit = _flattening().Flattener(scope).objective(goal)
+                level, unit = _module("flattening").Flattener(scope).objective(goal)
             else:
                 level, unit = self._level(goal), Unit()
             levels.append(level)
@@ -300,11 +306,11 @@ class Model(Declarations, PackedConstraints):
 
 
 @cache
-def _flattening() -> Any:
-    """A model from a file never needs it, and an import in a function is slow."""
-    from cnfnv.model import flattening
+def _module(name: Literal["flattening", "shortcuts"]) -> Any:
+    """A model from a file never needs them, and an import in a function is slow."""
+    from cnfnv.model import flattening, shortcuts
 
-    return flattening
+    return flattening if name == "flattening" else shortcuts
 
 
 def _domain(argument: str, name: str, given: DomainLike) -> Domain:
