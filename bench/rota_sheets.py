@@ -5,7 +5,8 @@ drawn around a plan, so one exists. It takes 60% of everyone's hours if loose, a
 Both programs are whole processes on the same files, and every plan is checked here, against the
 rows that were written. cnfnv runs twice: with a short limit, for its first plan, and with the full.
 
-Full: three seeds, 30 s. Quick: one, 10 s. BENCH_SEEDS, BENCH_KINDS and BENCH_SECONDS choose others.
+Full: all four kinds at 30 s, which takes under five minutes. Quick: the priced ones at 10 s.
+BENCH_SEEDS, BENCH_KINDS and BENCH_SECONDS choose others.
 """
 
 import csv
@@ -22,7 +23,8 @@ from tqdm import tqdm
 
 from bench.harness import CNFNV, chosen, chosen_numbers, table, time_limit, watched
 
-SHIFTS, PEOPLE, DAYS, REST, FIRST_SECONDS = 2000, 300, 28, 11, 5
+SHIFTS, PEOPLE, DAYS, REST = 2000, 300, 28, 11
+FIRST_SECONDS = 4  # so that the whole process ends within five
 MONDAY = date(2027, 3, 1)
 SKILLS = [f"skill {letter}" for letter in "ABCDEFGHIJKL"]
 KINDS = {
@@ -146,20 +148,23 @@ def _row(kind: str, seed: int, seconds: int, folder: Path) -> list[object]:
             raise RuntimeError(process.failure)
         answer = json.loads(process.output)
         teams = answer["assignments"]
-        return teams and checked_cost(shifts, people, teams), answer["bound"], process.seconds
+        return teams and checked_cost(shifts, people, teams), answer.get("bound"), process.seconds
 
     ours = (*CNFNV, "assign", tasks, "--resources", staff, "--rest", f"{REST}h", "--json", "-t")
     first, _, first_seconds = outcome(*ours, FIRST_SECONDS)
     peer = (sys.executable, "-m", "bench.rota_sheets_peer", tasks, staff, REST, seconds)
-    return [kind, seed, first, first_seconds, *outcome(*ours, seconds), *outcome(*peer)]
+    last = outcome(*ours, seconds)
+    peer_cost, _, peer_seconds = outcome(*peer)
+    return [kind, seed, first, first_seconds, *last, peer_cost, peer_seconds]
 
 
 def run(full: bool) -> None:
     seconds = time_limit(30 if full else 10)
-    seeds = chosen_numbers("BENCH_SEEDS", range(3 if full else 1))
-    cases = list(product(chosen("BENCH_KINDS", KINDS), seeds))
+    seeds = chosen_numbers("BENCH_SEEDS", range(1))
+    kinds = chosen("BENCH_KINDS", KINDS, None if full else ["loose-priced", "tight-priced"])
+    cases = list(product(kinds, seeds))
     with tempfile.TemporaryDirectory() as folder:
         rows = [_row(*case, seconds, Path(folder)) for case in tqdm(cases, disable=None)]
     headers = ["Sheet", "Seed", f"Cost at {FIRST_SECONDS} s", "Seconds"]
-    headers += ["Cost", "Bound", "Seconds", "CP-SAT's cost", "Bound", "Seconds"]
+    headers += ["Cost", "Bound", "Seconds", "CP-SAT's cost", "Seconds"]
     table(f"{SHIFTS:,} shifts and {PEOPLE} people, at {seconds} s", headers, rows)

@@ -2,12 +2,16 @@
 
 It has the usual model: a Boolean for each shift and each person who can work it, so a headcount is
 one sum and has no symmetry. The rest is an at-most-one over each maximal set of shifts that clash.
-The hours are tied to the person's use, which gives the LP its bound. It prints as `assign --json`.
+The hours are tied to the person's use. It prints `assignments`, as `assign --json` does.
+
+It runs only its local searches, one for each core, and so proves no bound. That was its best
+setting on two cores: by default it is still in presolve at the limit, and without presolve its
+eight usual workers get no further than a first plan.
 """
 
 import csv
 import json
-import math
+import os
 import sys
 import time
 from datetime import date
@@ -19,7 +23,7 @@ from cnfnv.base.limits import DEFAULT_LIMITS
 from cnfnv.problems.overlaps import overlap_groups
 
 STARTED = time.perf_counter()  # the limit covers reading and building, but not the imports
-WORKERS = 8  # fewer leave out the searches that find its first plans
+SETTINGS = "use_ls_only:true cp_model_presolve:false cp_model_probing_level:0 symmetry_level:0"
 
 Row = dict[str, str]
 
@@ -63,7 +67,8 @@ def solve(tasks: list[Row], staff: list[Row], rest: int, seconds: float) -> dict
         model.add(cp_model.LinearExpr.sum(list(team.values())) == int(task["needed"]))
     model.minimize(weighted(used, [int(person["cost"]) for person in staff]))
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers = WORKERS
+    solver.parameters.merge_text_format(SETTINGS)
+    solver.parameters.num_workers = os.cpu_count() or 1
     solver.parameters.max_time_in_seconds = max(0.1, seconds - (time.perf_counter() - STARTED))
     assignments = None
     if solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
@@ -71,7 +76,7 @@ def solve(tasks: list[Row], staff: list[Row], rest: int, seconds: float) -> dict
             task["task"]: [name for name, literal in team.items() if solver.value(literal)]
             for task, team in zip(tasks, teams, strict=True)
         }
-    return {"bound": math.ceil(solver.best_objective_bound - 1e-6), "assignments": assignments}
+    return {"assignments": assignments}
 
 
 if __name__ == "__main__":
