@@ -8,12 +8,14 @@ from cnfnv.commands.options import json_option, limits_options, print_json, time
 
 @click.command("assign")
 @click.argument("tasks")
-@click.option("--resources", metavar="FILE", help="The sheet of resources, if it is apart.")
+@click.option("--resources", metavar="FILE", help="The resources, if not in the same workbook.")
 @click.option("--rest", metavar="DURATION", help="Between two tasks of a resource, such as 11h.")
 @click.option(
     "--group-limit", type=click.IntRange(min=1), metavar="K", help="Most resources for a group."
 )
-@click.option("--ignore", multiple=True, metavar="COLUMN", help="Do not read it. Repeat it.")
+@click.option(
+    "--ignore", multiple=True, metavar="COLUMN", help="Do not read that column. Repeat it."
+)
 @click.option("--previous", metavar="PLAN", help="Change the fewest tasks of this plan.")
 @click.option("--change-cost", metavar="C", help="With --previous: what each change costs.")
 @click.option("-o", "--output", metavar="PLAN", help="Write .csv, .tsv, .xlsx, .png, .svg or .pdf.")

@@ -70,6 +70,7 @@ def _entries(table: SheetTable, cell: Cell, numbers: bool) -> Iterator[_Entry]:
     """A date may hold commas itself, so the longest run of pieces that has a meaning is taken."""
     for part in getattr(cell.text, "names", None) or re.split("[;|\n]", cell.text):
         pieces = entries_in(re.sub("(?<=[0-9]),(?=[0-9])", ".", part) if numbers else part)
+        pieces = [each for piece in pieces for each in _weekdays_apart(piece)]
         while pieces:
             for count in range(min(len(pieces), _MOST_COMMAS + 1), 0, -1):
                 if entry := _entry(cell._replace(text=", ".join(pieces[:count])), numbers):
@@ -80,6 +81,12 @@ def _entries(table: SheetTable, cell: Cell, numbers: bool) -> Iterator[_Entry]:
                 dated = "a date with its year, a weekday, or a span between two dates or times"
                 what = "a span in the numbers of start and end, such as 8-12" if numbers else dated
                 raise table.error(cell._replace(text=pieces[0]), f"is not {what}")
+
+
+def _weekdays_apart(text: str) -> list[str]:
+    """Mon/Wed is two days, though a slash between two dates is ISO 8601's span."""
+    days = [day.strip() for day in text.split("/")]
+    return days if all(map(weekday, days)) else [text]
 
 
 def _entry(cell: Cell, numbers: bool) -> _Entry | None:

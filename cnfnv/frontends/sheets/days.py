@@ -42,7 +42,7 @@ def read_days(table: SheetTable, decimal: str | None, order: DateOrder) -> Times
             last += DAY
         if last < first:
             raise table.error(end, f"is before {start}")
-        spans[start.line] = Span(first, last, texts[start], texts[end])
+        spans[start.line] = Span(first, last, texts[start], texts[end], day)
     zoned = any(clock.zone is not None for clock in clocks.values())
     return Times("date" if spans else None, spans, days, zoned)
 

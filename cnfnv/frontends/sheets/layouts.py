@@ -88,4 +88,6 @@ RESOURCES = SheetLayout(
     },
     lists=("skills", "unavailable"),
 )
-PLAN = SheetLayout("previous", {"task": (), "resource": ()}, ("task", "resource"))
+PLAN = SheetLayout(
+    "previous", {"task": (), "resource": ()}, ("task", "resource"), {"date": (), "start": ()}
+)

@@ -45,7 +45,7 @@ def problem_of(
     decimal, strict = options.decimal, is_strict(tasks)
     order = DateOrder(options.dates, order_in_absences(staff))
     times = read_times(tasks, decimal, order, strict)
-    names = _names(tasks, "task", times.days)
+    names = _names(tasks, "task", times.first_days)
     rest = _rest(options.rest, tasks, times)
     measured = read_measures(tasks, staff, times, decimal, strict)
     measures = [each.measure for each in measured]

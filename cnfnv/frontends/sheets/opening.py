@@ -34,7 +34,7 @@ def open_sheet(
     sheet: Sheet, layout: SheetLayout, charset: str | None, limits: Limits, deadline: Deadline
 ) -> OpenSheet:
     if not isinstance(sheet, str | os.PathLike):
-        keys, records = records_of(sheet, layout.what)
+        keys, records = records_of(sheet, layout)
         if not keys:
             keys, records = list(layout.required), []
         source = Source(layout.what, "")

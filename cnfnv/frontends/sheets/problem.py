@@ -77,6 +77,11 @@ class SheetTask:
     """The eligible resources that have the skills, the time and the room for it."""
 
     @property
+    def first_day(self) -> int | None:
+        """As `day`, whichever column gives the date."""
+        return self.span.day if self.span else self.day
+
+    @property
     def period(self) -> tuple[Time, Time] | None:
         """When its resources must be available."""
         if self.span:

@@ -2,32 +2,55 @@
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
+from datetime import datetime
 from itertools import chain, islice
 from typing import Any
 
 from cnfnv.base import arguments
 from cnfnv.base.limits import Limits
 from cnfnv.frontends.sheets.grid import NameList, SheetRow, Unreadable, cell_text
+from cnfnv.frontends.sheets.layouts import SheetLayout, heading_key
 
 _Records = list[Sequence[object]]
 
+_CLOCK_DAY = datetime(1900, 1, 1)  # the date that pandas gives a clock time which it parses
 
-def records_of(sheet: Any, what: str) -> tuple[list[object], _Records]:
+
+def records_of(sheet: Any, layout: SheetLayout) -> tuple[list[object], _Records]:
     """The keys, and each row's values in their order."""
     if hasattr(sheet, "columns") and hasattr(sheet, "itertuples"):
-        # An index with a name is a column, as after `set_index("task")`.
-        if any(name is not None and name not in sheet.columns for name in sheet.index.names):
-            sheet = sheet.reset_index(allow_duplicates=True)
-        return list(sheet.columns), list(sheet.itertuples(index=False, name=None))
+        frame = _with_index(sheet, layout)
+        columns = (_values(frame.iloc[:, at]) for at in range(len(frame.columns)))
+        return list(frame.columns), list(zip(*columns, strict=True))
     if not _is_sequence(sheet):
-        raise arguments.refusal(what, "a path, a DataFrame or a list of dicts", sheet)
+        raise arguments.refusal(layout.what, "a path, a DataFrame or a list of dicts", sheet)
     records = []
     for record in sheet:
         if not isinstance(record, Mapping):
-            raise arguments.refusal(what, "a dict for each row", record)
+            raise arguments.refusal(layout.what, "a dict for each row", record)
         records.append(record)
     keys = list(dict.fromkeys(chain.from_iterable(records)))
     return keys, [list(map(record.get, keys)) for record in records]
+
+
+def _with_index(frame: Any, layout: SheetLayout) -> Any:
+    """An index with a name is a column. One of text names the rows, if no column does."""
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        return frame.reset_index(allow_duplicates=True)
+    keys = dict(enumerate(heading_key(scalar_text(key)) for key in frame.columns))
+    naming = layout.required[0]
+    if frame.index.inferred_type == "string" and not layout.find(naming, keys):
+        return frame.rename_axis(naming).reset_index(allow_duplicates=True)
+    return frame
+
+
+def _values(column: Any) -> Iterable[object]:
+    """In their own types: as a Python float, the float32 7.2 would be 7.19999981."""
+    if getattr(column.dtype, "kind", "") == "M" and not getattr(column.dtype, "tz", None):
+        times = column.dropna().dt
+        if (times.year == _CLOCK_DAY.year).all() and (times.month == _CLOCK_DAY.month).all():
+            return list(column - _CLOCK_DAY)
+    return list(column.array)
 
 
 def record_rows(
@@ -75,6 +98,8 @@ def scalar_text(value: Any) -> str:
     numpy, pandas = sys.modules.get("numpy"), sys.modules.get("pandas")
     if pandas and (value is pandas.NA or value is pandas.NaT):
         return ""
+    if pandas and isinstance(value, pandas.Period) and value.freqstr == "D":
+        return cell_text(value.start_time.date())
     if numpy and isinstance(value, numpy.ndarray) and value.ndim == 0:
         return "" if numpy.ma.is_masked(value) else scalar_text(value[()])
     if numpy and isinstance(value, numpy.datetime64 | numpy.timedelta64):

@@ -24,6 +24,8 @@ class Span(NamedTuple):
     end: Fraction
     start_text: str
     end_text: str
+    day: int | None = None
+    """The ordinal of the date on which it starts, in its own zone."""
 
 
 class Times(NamedTuple):
@@ -33,6 +35,11 @@ class Times(NamedTuple):
     days: Mapping[int, int] = {}
     """The ordinal of the date on each line that has one in a column of its own."""
     zoned: bool = False
+
+    @property
+    def first_days(self) -> dict[int, int]:
+        """As `days`, whichever column gives the date."""
+        return {line: span.day for line, span in self.spans.items() if span.day} | dict(self.days)
 
 
 def read_spans(table: SheetTable, decimal: str | None, order: DateOrder) -> Times:
@@ -51,7 +58,8 @@ def read_spans(table: SheetTable, decimal: str | None, order: DateOrder) -> Time
         if last < first:
             hint = "; past midnight, write clock times such as 06:00" if axis == "number" else ""
             raise table.error(end, f"is before {start}{hint}")
-        spans[start.line] = Span(first, last, start.text, end.text)
+        day = (first + (moments[start].zone or 0)) // DAY if axis == "date" else None
+        spans[start.line] = Span(first, last, start.text, end.text, day)
     if axis == "date":
         _check_whole_days(table, pairs, times)
     return Times(axis, spans, zoned=any(m.zone is not None for m in moments.values()))

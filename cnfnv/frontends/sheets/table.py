@@ -93,7 +93,7 @@ class SheetTable:
         if (at := self.positions.get(column)) is None:
             return ""
         below = self.unit_row.cells.get(at, "") if self.unit_row else ""
-        return below.strip("()[]") or "".join(UNIT.findall(self.header.cells[at]))
+        return below.strip("()[]-–") or "".join(UNIT.findall(self.header.cells[at]))
 
     def ignored(self) -> dict[int, str]:
         """The headings of the columns that are not read."""

@@ -5,7 +5,7 @@ from fractions import Fraction
 from cnfnv.base.errors import brief
 from cnfnv.frontends.sheets.amounts import unit_of
 from cnfnv.frontends.sheets.columns import attempt, ignored_by_user
-from cnfnv.frontends.sheets.dates import SERIALS, DateOrder
+from cnfnv.frontends.sheets.dates import SERIALS, DateOrder, date_or_moment
 from cnfnv.frontends.sheets.days import read_days
 from cnfnv.frontends.sheets.durations import SECONDS
 from cnfnv.frontends.sheets.moments import DAY, HOUR, moment
@@ -88,10 +88,25 @@ def _warn_of_times(table: SheetTable, times: Times) -> None:
         table.source.warn(cause, untimed[0])
     if times.axis == "clock":
         _warn_of_early_hours(table, times.spans)
+    if times.axis == "date" and not times.days:
+        _warn_of_other_days(table, times.spans)
     known = table.warned_of | ignored_by_user(table)
     named = [at for at in _day_columns(table) if at not in known and table.entries(at)]
     if times.axis in ("clock", "number") and named:
         table.source.warn(f"the column {table.keys[named[0]]} is ignored; give dates under date")
+
+
+def _warn_of_other_days(table: SheetTable, spans: dict[int, Span]) -> None:
+    """An export may give each clock time the same made-up date, beside the real ones."""
+    for at in set(table.find("date")) - table.warned_of:
+        known = {text: date_or_moment(text) for text in table.entries(at)}
+        for row in table.body:
+            span, found = spans.get(row.line), known.get(row.cells.get(at, ""))
+            if span and found and found.days and span.day not in found.days.values():
+                cause = f"{brief(table.header.cells[at])} is ignored, since start has another day"
+                advice = "beside a date, give clock times alone"
+                table.source.warn(f"{cause}: {brief(span.start_text)}; {advice}", row.line)
+                return
 
 
 def _warn_of_early_hours(table: SheetTable, spans: dict[int, Span]) -> None:

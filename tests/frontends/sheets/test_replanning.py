@@ -57,6 +57,29 @@ def test_whatever_assign_gives_is_a_previous_plan(tmp_path, form):
     assert "New" not in str(second) and "Gone" not in str(second)
 
 
+@pytest.mark.parametrize("form", ["csv", "xlsx", "plan", "frame"])
+@pytest.mark.parametrize(
+    "times", [{"date": "2027-03-0{}", "start": "8:00"}, {"start": "2027-03-0{} 8:00"}]
+)
+def test_a_task_is_the_same_when_its_name_gains_or_loses_the_date(tmp_path, form, times):
+    def sheet(*days):
+        rows = ({key: text.format(day) for key, text in times.items()} for day in days)
+        return [{"task": "=Call", "eligible": "*", "end": "9:00"} | row for row in rows]
+
+    def saved(plan):
+        if form in ("plan", "frame"):
+            return plan if form == "plan" else plan.to_frame()
+        plan.write(path := tmp_path / f"plan.{form}")
+        return path
+
+    once = assign(sheet(2), STAFF, previous={"=Call": "Cy"})
+    twice = assign(sheet(1, 2), STAFF, previous=saved(once))
+    assert twice.solution["=Call 2027-03-02"] == "Cy"
+    assert "\nNew: =Call 2027-03-01.\n\n" in str(twice)
+    again = assign(sheet(2), STAFF, previous=saved(twice))
+    assert again.solution == {"=Call": "Cy"} and "New:" not in str(again)
+
+
 def test_a_result_without_assignments_is_a_previous_plan(tmp_path):
     (path := tmp_path / "old.json").write_text('{"status": "optimal", "solution": {"a": "Cy"}}')
     assert assign(tasks(a=1), STAFF, previous=path).solution == {"a": "Cy"}

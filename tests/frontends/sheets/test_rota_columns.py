@@ -37,6 +37,7 @@ def hours_of(task):
         *("2026-12-31", "31.12.2026", "31/12/26", "12/31/2026", "Thu 31 Dec 2026", "20261231"),
         *("December 31, 2026", "2026-12-31 00:00:00", "46387", 46387, 46387.0),
         *(dt.date(2026, 12, 31), dt.datetime(2026, 12, 31), pd.Timestamp("2026-12-31")),
+        pd.Period("2026-12-31"),
     ],
     ids=repr,
 )
@@ -66,6 +67,37 @@ def test_a_name_that_recurs_takes_its_date():
     assert [t.name for t in read(tasks).tasks] == ["Night 2026-12-31", "Night 2027-01-01", "Call"]
     with pytest.raises(InputError, match="also on line 1"):
         read([NIGHT, NIGHT])
+
+
+@pytest.mark.parametrize("zone", ["", "+09:00"])
+def test_a_name_that_recurs_takes_the_date_of_its_start(zone):
+    times = [{"start": f"2027-03-0{n} 06:00{zone}", "end": f"14:00{zone}"} for n in (1, 2)]
+    problem = read([{"task": "Early", "skills": ""} | each for each in times])
+    assert [task.name for task in problem.tasks] == ["Early 2027-03-01", "Early 2027-03-02"]
+
+
+def test_a_date_that_the_start_contradicts_is_named():
+    read([NIGHT | {"from": "31.12.2026 22:00"}])
+    with pytest.warns(InputWarning, match="'date' is ignored, since start has another day: '1899"):
+        read([NIGHT | {"from": "1899-12-30 22:00"}])
+
+
+def test_clock_times_that_pandas_parsed_stay_on_their_date():
+    frame = pd.DataFrame([NIGHT])
+    parsed = {column: pd.to_datetime(frame[column], format="%H:%M") for column in ("from", "to")}
+    assert hours_of(read(frame.assign(**parsed)).tasks[0]) == [22, 30.5]
+
+
+def test_a_float32_is_the_decimal_that_it_shows():
+    tasks = pd.DataFrame({"task": [*"ab"], "eligible": "Ann", "load": 0.1})
+    plan = assign(tasks.astype({"load": "float32"}), [ANN | {"capacity": 0.2}])
+    assert plan.solution == {"a": "Ann", "b": "Ann"}
+
+
+def test_an_index_of_text_names_the_rows_if_no_column_does():
+    staff = pd.DataFrame({"cost": [3, 2]}, index=["Ann", "Bo"])
+    assert assign([NIGHT], staff).solution == {"Night": "Bo"}
+    assert assign([NIGHT], staff.assign(Resource=["Cy", "Di"])).solution == {"Night": "Di"}
 
 
 @pytest.mark.parametrize(
@@ -112,6 +144,7 @@ def test_plain_times_count_as_hours_only_if_they_look_so():
         *((many, True) for many in ("Dec 24, 2026, Dec 31, 2026", "Sunday, 2026-12-31", "Sat|Thu")),
         *((span, True) for span in ("05:00–07:00", "Sat to Fri", [dt.date(2026, 12, 31)])),
         *((day, False) for day in ("2026-12-30", "2027-01-02", "Sat-Wed", "-", "none", None)),
+        *(("Wed/Sat", False), ("Mon / Wed / Fri", True)),
         *((span, False) for span in ("2026-12-31 08:00-22:00", "2027-01-01 06:30 - 09:00")),
         *((span, False) for span in ("06:30-22:00", "2026-12-30 22:00 to 2026-12-31 00:00")),
     ],
@@ -159,6 +192,32 @@ def test_skills_stand_in_for_eligible_or_narrow_it():
     assert [t.choices for t in alone.tasks] == [(0, 1), (0, 1), (0,), (0, 1, 2), (0, 1, 2)]
     with pytest.raises(InputError, match="need a sheet of resources; give --resources"):
         read([NIGHT], None)
+
+
+@pytest.mark.parametrize(
+    ("cell", "advice"),
+    [
+        *((f"first aid{mark}C", "put commas") for mark in ("/", " + ", " & ", " and ", " ")),
+        *(("First-Aid", "is it 'first aid'"), ("firstaid", "is it"), ("*", "list each skill")),
+    ],
+)
+def test_a_skill_that_looks_like_those_needed_is_named(cell, advice):
+    staff = [{"name": "Ann", "skills": "C++; advanced first aid; R&D"}]
+    read(tasks := [NIGHT | {"skills": "first aid, C"}], staff)
+    with pytest.warns(InputWarning, match=f"resources:2: no task needs the skill .*{advice}"):
+        read(tasks, [*staff, {"name": "Bo", "skills": cell}])
+
+
+def test_zero_under_apart_is_named_if_it_may_mean_no():
+    read([NIGHT | {"task": n, "apart": n} for n in range(3)])
+    with pytest.warns(InputWarning, match="tasks with 0 under apart are kept apart too"):
+        read([NIGHT | {"task": n, "apart": n} for n in range(2)])
+
+
+def test_a_dash_is_no_unit():
+    with pytest.warns(InputWarning, match="row of units"):
+        problem = read([NIGHT], [{"name": "[-]", "max hours": "[-]"}, ANN | {"max hours": 9}])
+    assert problem.resources[0].capacities == {HOURS: 9}
 
 
 FAULTS = [

@@ -202,7 +202,7 @@ def test_times_mean_the_same_in_either_epoch(save, epoch, iso):
 
     assert span(dt.time(16), 1)[:2] == (16 * HOUR, 24 * HOUR)
     assert span(dt.time(16), 1.25)[:2] == (16 * HOUR, 30 * HOUR)
-    assert span(dt.datetime(2025, 3, 14, 9), dt.time(12))[2:] == ("2025-03-14 09:00", "12:00")
+    assert span(dt.datetime(2025, 3, 14, 9), dt.time(12))[2:4] == ("2025-03-14 09:00", "12:00")
 
 
 def test_a_strict_workbook_is_read(save):
