@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from fractions import Fraction
 
+from cnfnv.base.errors import InputError
 from cnfnv.base.limits import Limits
 from cnfnv.frontends.sheets.problem import AssignmentProblem, Assignments, common_unit
 from cnfnv.frontends.sheets.seats import Seats
@@ -18,6 +19,19 @@ Amend = Callable[[Model, dict[str, list[Variable]]], object]
 """Gets the model, and each task's variables."""
 
 
+class _Team(list[Variable]):
+    """As a plain list, it would differ from every name, so such a rule would always hold."""
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, list) and not isinstance(other, _Team):
+            return super().__eq__(other)
+        advice = "compare who[task][0], or each x in who[task]"
+        raise InputError(f"who[task] is a list, with a variable for each resource needed; {advice}")
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+
 class SheetModel:
     """It states the sheet's rules. `minimize` adds the objective."""
 
@@ -29,6 +43,8 @@ class SheetModel:
         self.amended = False
         self.keeps_objective = True
         self._unit = common_unit([problem.cost_unit, problem.change_cost or Fraction(0)])
+        self._levels: list[Changes | Distinct] = []
+        """The two parts of an objective that is their sum."""
         self._forced = 0
         """How many tasks change in every plan."""
         self._per_change: Fraction | None = Fraction(0)
@@ -58,12 +74,20 @@ class SheetModel:
             self._per_change = None
         else:
             self.model.minimize(cost + problem.change_cost // self._unit * changes)
-            self._per_change = problem.change_cost
+            self._per_change, self._levels = problem.change_cost, [changes, cost]
 
     def amend(self, function: Amend) -> None:
         objective, tasks = self.model.objective, zip(self.problem.tasks, self._seats, strict=True)
-        function(self.model, {task.name: list(map(Variable, names)) for task, names in tasks})
+        function(self.model, {task.name: _Team(map(Variable, names)) for task, names in tasks})
         self.amended, self.keeps_objective = True, self.model.objective is objective
+
+    def steadiest(self) -> Model | None:
+        """Where changes have a price, the model that puts the fewest first."""
+        if not self._levels or not self.keeps_objective:
+            return None
+        model = self.model.copy()
+        model.minimize(self._levels)
+        return model
 
     def reunion(self, solution: Solution) -> Model | None:
         """A model that brings back those who left a changed team; None if nobody did.

@@ -10,12 +10,13 @@ from cnfnv.frontends.sheets.cores import refuted, shrinking_cores
 from cnfnv.frontends.sheets.modelling import SheetModel
 from cnfnv.model.model import Model, Solution
 from cnfnv.model.result import Progress, Result
-from cnfnv.solving.portfolio.portfolio import carrying
+from cnfnv.solving.portfolio.portfolio import carrying, restating
 from cnfnv.solving.solve import solve
 from cnfnv.solving.supervisor import Log
 
 _LEAST_NARROWING, _NARROWING_PER_PROOF = 10.0, 20  # seconds, and a multiple of the proof's time
 _MOST_REUNITING, _REUNITING_SHARE = 5.0, 0.15  # seconds, and a part of the time limit
+_MOST_STARTING, _STARTING_SHARE = 5.0, 0.4
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class PlanSearch:
         began, seconds = time.monotonic(), deadline.time_limit
         if seconds and stated.stayers:
             seconds -= min(_MOST_REUNITING, _REUNITING_SHARE * seconds)
-        result = self._solve(stated.model, seconds, stated.hint, report, log)
+        result = self._best(stated, Deadline(seconds), report, log)
         if result.status == "satisfiable" and seconds is None:
             cause = (
                 "the sheet is too large to prove the plan optimal; --max-clauses lifts the limit"
@@ -54,6 +55,29 @@ class PlanSearch:
                 closer = self._solve(reunion, seconds, result.solution, None, log).solution
             return replace(result, solution=closer or result.solution)
         return result
+
+    def _best(
+        self, stated: SheetModel, end: Deadline, report: Progress | None, log: Log | None
+    ) -> Result:
+        """On a large sheet, a search for one sum is slow to take needless changes back.
+
+        So it starts from the plan with the fewest changes.
+        """
+        if (steadiest := stated.steadiest()) is None:
+            return self._solve(stated.model, end.time_limit, stated.hint, report, log)
+        seconds = min(_MOST_STARTING, end.remaining * _STARTING_SHARE)
+        relay = (lambda so_far: report(_unrated(so_far))) if report else None
+        with restating(_unrated):
+            start = _unrated(self._solve(steadiest, seconds, stated.hint, relay, log))
+        if start.status == "unsatisfiable":
+            return start
+
+        def or_start(result: Result) -> Result:
+            return start if result.status == "unknown" and start.solution else result
+
+        with restating(or_start):
+            hint = start.solution or stated.hint
+            return or_start(self._solve(stated.model, end.time_limit, hint, report, log))
 
     def _solve(
         self,
@@ -86,3 +110,9 @@ class PlanSearch:
                 if report:
                     report(result)
         return result
+
+
+def _unrated(result: Result) -> Result:
+    """What still holds under another objective."""
+    status = "satisfiable" if result.status == "optimal" else result.status
+    return Result(status, solution=result.solution, stats=result.stats)

@@ -33,6 +33,22 @@ def test_changes_come_first_unless_they_have_a_price():
     assert [plan.changed for plan in plans] == [[], [], ["a"], ["a", "b"]]
 
 
+def test_a_search_for_one_sum_starts_from_the_fewest_changes(monkeypatch):
+    hints = []
+
+    def out_of_time_for_the_sum(model, **options):
+        if model.objective.is_list:
+            return cnfnv.solve(model, **options)
+        hints.append(sorted(options["hint"].values()))
+        return cnfnv.Result("unknown")
+
+    monkeypatch.setattr("cnfnv.frontends.sheets.searching.solve", out_of_time_for_the_sum)
+    previous = {"a": "Cy", "b": "Di"}
+    plan = assign(tasks(a=1, b=1), STAFF, previous=previous, change_cost=1, time_limit=60)
+    assert hints == [["Cy", "Cy"]]
+    assert (plan.status, plan.objective, plan.bound) == ("satisfiable", 4, None)
+
+
 def test_a_team_keeps_its_order_and_those_who_can_stay():
     sheet = tasks(a=2, b=2, c=3)
     previous = {"a": ["Cy", "Ann"], "b": ["Cy", "Di"], "c": ["Bo"]}
@@ -144,6 +160,15 @@ def test_a_rule_from_python():
 
     plan = assign(tasks(a=1, b=2), STAFF, amend=rule)
     assert (plan.assignments, plan.bound) == ({"a": ["Bo"], "b": ["Cy", "Bo"]}, 6)
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [lambda who: who["a"] != "Ann", lambda who: who["a"] == "Bo", lambda who: who["a"] != who["b"]],
+)
+def test_a_rule_on_a_whole_team_says_what_to_write(rule):
+    with pytest.raises(InputError, match=r"is a list.*compare who\[task\]\[0\]"):
+        assign(tasks(a=1, b=1), STAFF, amend=lambda model, who: model.add(rule(who)))
 
 
 def test_another_objective_leaves_the_cost_without_a_bound():
