@@ -59,3 +59,26 @@ def test_the_same_model_warnings_and_errors(file_format, tmp_path, monkeypatch):
         monkeypatch.setattr(module, "plain_rows", lambda *_, **__: None)
         assert at_once == outcome(path, file_format, problem), text
     assert 100 < sum(map(bool, plain)) < 450
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("from\tto\tweight\n1\t2\n\t3\t7\n", 3),
+        ("\t1\t2\n2\t3\n", 1),
+        ("1\t2\t5\n \t2\t3\t4\n", 2),
+        ("1\t2\t5\n3\t\t7\n", 2),
+        ("from\tto\tweight\n1\t\t5\n2\t3\n", 2),
+    ],
+)
+def test_a_weight_does_not_stand_in_for_a_missing_vertex(text, line, tmp_path):
+    (path := tmp_path / "file").write_text(text)
+    with pytest.raises(InputError, match=f":{line}: expected two vertices"):
+        read(path, "edges", problem="colouring")
+
+
+@pytest.mark.parametrize("text", ["1\t\t2\n2\t\t3\n", "1\t2\n2\t\t3\n", "1\t2\t9\n2\t\t3\t9\n"])
+def test_tabs_may_align_the_columns(text, tmp_path):
+    (path := tmp_path / "file").write_text(text)
+    *edges, _ = read(path, "edges", problem="colouring").constraints
+    assert [edge.vars for edge in edges] == [("x1", "x2"), ("x2", "x3")]

@@ -83,7 +83,10 @@ def _plain_edges(
         return None
     if columns != [0, 1] or skipped == len(opening):
         return None
-    separator = delimiter_of(source).strip() or "\0"
+    delimiter = delimiter_of(source)
+    if delimiter == "\t" and _may_have_empty_cells(source.text):
+        return None
+    separator = delimiter.strip() or "\0"
     plain = plain_rows(source, opening[skipped][0] - 1, "#%", separator=separator)
     if not plain or not any(map(plain.have_length, (2, 3))):
         return None
@@ -93,6 +96,11 @@ def _plain_edges(
     if len(vertices := sorted(set(ends))) > limits.variables:
         return None
     return vertices, ends, lambda k: next(islice(rows(source), skipped + k, None))[0]
+
+
+def _may_have_empty_cells(text: str) -> bool:
+    """Between tabs, which `plain_rows` takes for spaces."""
+    return bool("\t\t" in text or re.match(r" *\t", text) or re.search(r"\n *\t", text))
 
 
 def _doubts(labels: Sequence[str], text: str) -> Iterator[tuple[int, str]]:

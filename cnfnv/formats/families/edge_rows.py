@@ -32,8 +32,10 @@ _HEADINGS = [
 
 def rows(source: Source) -> Iterator[Line]:
     sample, delimiter, warned = _sample(source), delimiter_of(source), False
+    # Two tabs in a row may only align. With as many in all as a full row has, a cell is empty.
+    tabs = sample[0].count("\t") if delimiter == "\t" and "\t\t" not in sample[0] else 0
     for line, text, remark in _texts(source):
-        if _TWO_NUMBERS.fullmatch(text):
+        if _TWO_NUMBERS.fullmatch(text) and not ("\t\t" in text and text.count("\t") == tabs):
             yield line, text.split()
             continue
         if remark and delimiter != " " and not (warned or _NUMBERS.fullmatch(text)):
