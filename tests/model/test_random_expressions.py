@@ -67,3 +67,21 @@ def test_a_solver_takes_them_in_groups_and_as_assumptions(first):
         solver.retract("g")
         assert solver.count([assumed.stated]) == sum(map(assumed.meaning, everything)), seed
         assert solver.count() == len(everything), seed
+
+
+@batches
+def test_a_solver_optimises_again_after_each_edit(first):
+    for seed, drawing in drawings(first, lambda: cnfnv.Solver(jobs=1)):
+        solver, everything = drawing.model, drawing.assignments()
+        for best in (min, max, min):
+            rule, (goal, cost) = drawing.condition(seed % 2), drawing.number(1 + seed % 2)
+            solver.add(rule.stated, group="g")
+            (solver.maximize if best is max else solver.minimize)(0 * drawing.flag + goal)
+            optimum = best(map(cost, filter(rule.meaning, everything)), default=None)
+            result = solver.solve()
+            if optimum is None:
+                assert result.status == "unsatisfiable", (seed, rule.stated)
+            else:
+                assert (result.status, result.objective) == ("optimal", float(optimum)), seed
+                assert rule.meaning(result.solution) and cost(result.solution) == optimum, seed
+            solver.retract("g")
