@@ -18,7 +18,7 @@ from typing import NamedTuple
 from cnfnv.base.limits import Deadline
 from cnfnv.fewest.conflicts import cached_conflicts
 from cnfnv.fewest.demands import Demand
-from cnfnv.fewest.intervals import Span
+from cnfnv.fewest.intervals import Interval
 from cnfnv.fewest.lists import Lists, ints, longs
 from cnfnv.fewest.problem import Problem
 from cnfnv.fewest.rules import ColourLimit, Packing, Values
@@ -83,7 +83,7 @@ class Configurations:
         kinds: Sequence[Sequence[int]],
         classes: Sequence[Sequence[int]],
         deadline: Deadline,
-        spans: Sequence[Span] = (),
+        spans: Sequence[Interval] = (),
     ) -> None:
         packings = sorted(problem.packings, key=values_needed, reverse=True)[:_MOST_CAPACITIES]
         if spans:
@@ -120,7 +120,7 @@ class Configurations:
         copies = [1 if k in near[k] else len(kind) for k, kind in enumerate(kinds)]
         return Lists.of(sorted(others - {k}) for k, others in enumerate(near)), copies
 
-    def _overlaps(self, spans: Sequence[Span]) -> tuple[Lists, list[int]]:
+    def _overlaps(self, spans: Sequence[Interval]) -> tuple[Lists, list[int]]:
         """The same for intervals, whose pricer needs no lists. Twins in no group do not overlap."""
         copies = [1 if spans[kind[0]] == spans[kind[-1]] else len(kind) for kind in self._kinds]
         return Lists.of([()] * len(copies)), copies
@@ -242,7 +242,7 @@ class Configurations:
         return values
 
 
-def _successors(spans: Sequence[Span]) -> "array[int]":
+def _successors(spans: Sequence[Interval]) -> "array[int]":
     """For each of these sorted spans, the place of the first that starts after its end."""
     firsts = [first for first, _ in spans]
     return ints(bisect_right(firsts, last) for _, last in spans)

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from cnfnv.base.bits import bits
 
 
-class Span(NamedTuple):
+class Interval(NamedTuple):
     """An item's first moment and its last."""
 
     first: int
@@ -25,7 +25,7 @@ class Span(NamedTuple):
 
 def as_intervals(
     groups: Iterable[Sequence[int]], items: int
-) -> Generator[int, None, list[Span] | None]:
+) -> Generator[int, None, list[Interval] | None]:
     """Yields its work. Returns a span for each of the first so many items, if there are such."""
     near = [1 << item for item in range(items)]
     for group in groups:
@@ -88,7 +88,7 @@ def _in_time_order(cliques: Sequence[int]) -> Generator[int, None, list[int]]:
     return [clique for [clique] in parts]
 
 
-def _spans(moments: Sequence[int], items: int) -> list[Span]:
+def _spans(moments: Sequence[int], items: int) -> list[Interval]:
     firsts, lasts = [0] * items, [0] * items
     for ends, order in ((firsts, range(len(moments))), (lasts, range(len(moments))[::-1])):
         seen = 0
@@ -96,7 +96,7 @@ def _spans(moments: Sequence[int], items: int) -> list[Span]:
             for item in bits(moments[moment] & ~seen):
                 ends[item] = moment
             seen |= moments[moment]
-    return list(map(Span, firsts, lasts))
+    return list(map(Interval, firsts, lasts))
 
 
 def _union(sets: Iterable[int]) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 
 from cnfnv.encodings.ilp.matrix import LARGEST_NUMBER, Vector
 from cnfnv.fewest.configurations import Column, Configurations, Leeway
-from cnfnv.fewest.intervals import Span
+from cnfnv.fewest.intervals import Interval
 from cnfnv.solving.backends.column_choice import all_columns, covering_program, dive
 from cnfnv.solving.backends.configuration_lp import ConfigurationLp, Subproblem
 from cnfnv.solving.backends.highs import minimize
@@ -39,7 +39,7 @@ class ColumnSearch:
         kinds: Sequence[Sequence[int]],
         context: Context,
         source: str,
-        spans: Sequence[Span] = (),
+        spans: Sequence[Interval] = (),
     ) -> None:
         self._part, self._context, self._source = part, context, source
         problem, classes = part.problem, part.symmetry.classes
