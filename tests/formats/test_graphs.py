@@ -134,6 +134,7 @@ def test_what_scipy_writes_is_read(saved, dense, symmetry):
         ("source,friend\na,b\n", "f:1: this is read as an edge; if it is a heading", 4, 2),
         ("Ann b\nb ann\n", "f:2: 'ann' and 'Ann' are read as two vertices", 3, 2),
         ("a,b\nb,c # 1\n", "f:2: '# 1' is left out", 3, 2),
+        ("1,2\n#N/A,4\n2,3\n", "f:2: '#N/A' is a spreadsheet's error", 4, 2),
         ("a,#b\n#b,c\n", "f:1: a line that starts with '#b' is a comment", 2, 2),
         ("1 2\n2 3x\n", "f:2: '3x' is no integer, so all vertices are read as names", 3, 2),
         ("3 2\n1 2\n1 3\n", "f:1: this line is read as an edge; if it has the numbers", 4, 3),

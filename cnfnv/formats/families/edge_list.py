@@ -26,6 +26,7 @@ from cnfnv.model.model import Model
 from cnfnv.problems.graphs import Graph, numbered_graph
 
 _COMMENTED = re.compile(r"^[#%][^\s,;|]+", re.MULTILINE)
+_ERROR_CELL = re.compile(r"#(?<![^\n]#)(?:N/A|NAME\?|(?:DIV/0|REF|VALUE|NUM|NULL)!)(?=[\t,;|])")
 _INTEGER = re.compile(r"([-+]?[0-9]{1,18})(?:\.0+)?")
 
 
@@ -33,6 +34,9 @@ def read(source: Source, limits: Limits, problem: str) -> Model:
     if banner := BANNER.search(source.text, 0, 1000):
         line = source.line_at(banner.start())
         raise source.error("this is a Matrix Market file; give --format mtx", line)
+    if cell := _ERROR_CELL.search(source.text):
+        cause = f"{brief(cell[0])} is a spreadsheet's error, and this line is skipped as a comment"
+        source.warn(cause, source.line_at(cell.start()))
     if plain := _plain_edges(source, limits):
         return _numbered_model(source, limits, problem, *plain)
     labels, ends, edge_lines = _edges(source, limits)
