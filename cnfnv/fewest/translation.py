@@ -277,8 +277,11 @@ class Translation:
         ends = c.ends
         if list(c.vars) != self.terms[: len(c.vars)]:
             rename(ends, items := ints(map(self.item.get, c.vars, repeat(-1))))
-            if -1 in items or loops(ends):  # a loop, if presolve has merged two neighbours
+            if -1 in items:
                 raise _NoRule
+            if merged := loops(ends):  # presolve has found two neighbours equal
+                self.narrowed[ends[2 * merged[0]]] = ints()
+                return []
         first = len(self.group_members)
         self.group_members += ends
         self.group_starts.extend(range(first + 2, first + len(ends) + 1, 2))

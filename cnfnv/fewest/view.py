@@ -21,6 +21,7 @@ from cnfnv.model.domains import Domain, between, size, sizes_of
 from cnfnv.model.fields import RELATIONS, Term
 from cnfnv.model.model import Model, Solution
 from cnfnv.model.objective import Distinct
+from cnfnv.model.packed import Differences
 from cnfnv.model.relations import Maximum
 
 
@@ -38,7 +39,9 @@ class View:
         _require_fit(paying, domains := model.domains(paying), limits)
         deadline.check()
         translation = Translation(model, paying, domains, constraints, deadline)
-        if goal and (others := _other_terms(model, translation.rest, paying, goal.total)):
+        # A packed graph keeps its fixed vertices as constants, which have to be items too.
+        widens, total = goal or Differences in map(type, translation.rest), goal and goal.total
+        if widens and (others := _other_terms(model, translation.rest, paying, total)):
             domains += model.domains(others)
             translation = Translation(model, paying + others, domains, constraints, deadline)
         self._translation = translation

@@ -18,7 +18,7 @@ _EDGES_PER_CHECK = 16  # as quick to check as one constraint
 class Differences(Constraint):
     """Stands for an `AllDifferent` on each pair of `vars` whose positions are in `pairs`."""
 
-    type = "differences"
+    type = AllDifferent.type  # as displays and messages call it
 
     vars: Terms
     pairs: bytes

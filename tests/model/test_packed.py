@@ -8,6 +8,9 @@ import pytest
 
 import cnfnv
 from cnfnv import AllDifferent, AtMost, Linear, Solver
+from cnfnv.base.limits import DEFAULT_LIMITS, NEVER
+from cnfnv.fewest.view import view_of
+from cnfnv.presolve.pipeline import presolve
 from cnfnv.problems import graphs
 from cnfnv.problems.fewest_values import minimize_cost, minimize_values
 
@@ -65,6 +68,18 @@ def test_a_solver_edits_it_alike(monkeypatch):
         assert answers[0] == answers[1], seed
 
 
+@pytest.mark.parametrize("aim", [minimize_values, lambda model: model])
+@pytest.mark.parametrize("pinned", ["x1", "x2"])
+def test_the_view_keeps_a_graph_with_fixed_vertices(aim, pinned, monkeypatch):
+    monkeypatch.setattr(graphs, "_MANY_EDGES", 1)
+    ring = array("i", [end for k in range(31) for end in (k, (k + 1) % 31)])
+    model = aim(graphs.colouring(graphs.numbered_graph(range(31), ring)))
+    model.add(Linear(["x0"], "=", 1), Linear([pinned], "=", 1))
+    [part] = presolve(model).parts
+    view = view_of(part, DEFAULT_LIMITS, NEVER)
+    assert not view.rest and view.refuted == (pinned == "x1")
+
+
 def test_a_fault_has_the_same_name(monkeypatch):
     faults = set()
     for seed in range(200):
@@ -83,6 +98,11 @@ def test_it_reads_as_the_plain_model(read, monkeypatch):
     plain, packed = colourings(0, monkeypatch)
     assert read(packed.copy()) == read(plain)
     assert packed.is_packed
+
+
+def test_a_notebook_shows_it_alike(monkeypatch):
+    plain, packed = colourings(0, monkeypatch)
+    assert packed._repr_html_() == plain._repr_html_() and packed.is_packed
 
 
 def test_its_constraints_are_a_list_that_can_be_changed(monkeypatch):
