@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, replace
-from typing import ClassVar, Protocol, Self
+from typing import Any, ClassVar, Protocol, Self
 
 from cnfnv.base import arguments
 from cnfnv.base.errors import InputError, brief
 from cnfnv.model.domains import Domain
-from cnfnv.model.expressions import Condition, Junction, Negation
+from cnfnv.model.expressions import Comparison, Condition, Junction, Negation
 from cnfnv.model.fields import (
     Assignment,
     Record,
@@ -55,6 +55,24 @@ class Constraint(Record):
 
     def __or__(self, other: object) -> Condition:
         return Junction("|", [self, other])
+
+    def __bool__(self) -> bool:
+        """`a and b` would drop a constraint without a word."""
+        return bool(Junction("&", [self])) if self.is_draft else True
+
+    def __eq__(self, other: object) -> Any:
+        """Constraints over names are data, and equal or not. With objects, it is a condition."""
+        if isinstance(other, Constraint):
+            is_condition = (self.is_draft or other.is_draft) and self is not other
+        else:
+            is_condition = isinstance(other, Symbolic) or (self.is_draft and isinstance(other, int))
+        return Comparison(self, "=", other) if is_condition else Record.__eq__(self, other)
+
+    def __ne__(self, other: object) -> Any:
+        equal = self == other
+        return Comparison(self, "!=", other) if isinstance(equal, Condition) else not equal
+
+    __hash__ = Record.__hash__
 
     def holds(self, assignment: Assignment) -> bool:
         """The plain definition, `if` and `reify` aside."""

@@ -29,11 +29,23 @@ def doubt(
         if bins := _out_of_reach(dict(record.capacities), record.vars, variables):
             return f"capacities: no variable can take {_listed('bin', bins, labels)}"
     elif record.weights:
-        # Weights shared by several constraints reach past each one. Then none is missing, though.
-        weights = dict(record.weights)
-        values = _out_of_reach(weights, record.vars, variables)
-        if values and _reaches_past({*weights, *record.except_}, record.vars, variables):
-            return f"weights: no variable can take {_listed('value', values, labels)}"
+        weighed = set(dict(record.weights))
+        return misplaced("weights", weighed, record.except_, record.vars, variables, labels)
+    return None
+
+
+def misplaced(
+    field: str,
+    priced: set[int],
+    free: Iterable[int],
+    terms: Terms,
+    variables: Mapping[str, Domain],
+    labels: Mapping[int, object],
+) -> str | None:
+    """Prices shared by several constraints reach past each one. Then none is missing, though."""
+    values = _out_of_reach(priced, terms, variables)
+    if values and _reaches_past(priced.union(free), terms, variables):
+        return f"{field}: no variable can take {_listed('value', values, labels)}"
     return None
 
 

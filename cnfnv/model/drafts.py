@@ -6,6 +6,7 @@ Such a record is a draft: it keeps its arguments as they are, until a model can 
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from cnfnv.base import arguments
@@ -14,6 +15,7 @@ from cnfnv.model.constraint import Constraint, require_same_length
 from cnfnv.model.counting import DistinctCount
 from cnfnv.model.decimals import Exact, is_decimal
 from cnfnv.model.domains import size
+from cnfnv.model.doubts import misplaced
 from cnfnv.model.expressions import (
     Addends,
     Comparison,
@@ -27,8 +29,10 @@ from cnfnv.model.fields import (
     Record,
     Symbolic,
     Term,
+    Terms,
     holds_values,
     integer_names,
+    is_symbolic,
     kinds,
     pair_entries,
     relation,
@@ -43,7 +47,7 @@ from cnfnv.model.objective import (
     frame_tables,
 )
 from cnfnv.model.relations import BinPacking, Linear
-from cnfnv.model.scope import Scope, require_set
+from cnfnv.model.scope import Scope, require_numbers, require_set
 
 _MOST_WEIGHTS = 1_000_000
 
@@ -93,16 +97,25 @@ class DraftReader:
         if not draft.is_draft:
             for name in integer_names(draft):
                 scope.name(name)
+            require_numbers(draft, scope.labels)
             return draft, 1
         if isinstance(draft, Changes):
             return Changes({scope.name(x): self._earlier(x, v) for x, v in draft.solution}), 1
         fields = self._fields()
         if isinstance(draft, Costs):
+            self._doubt("costs", fields["vars"], fields["costs"])
             scale = _scale(cost for table in fields["costs"] for _, cost in table)
             return Costs(fields["vars"], [_scaled(t, scale) for t in fields["costs"]]), scale
         if (scale := _scale(weight for _, weight in fields.get("weights", ()))) > 1:
+            self._doubt("weights", fields["vars"], [fields["weights"]], fields.get("except_", ()))
             fields["weights"] = _scaled(self._all_weights(fields), scale)
         return replace(draft, **fields), scale
+
+    def _doubt(self, field: str, terms: Terms, tables: list[Any], free: Iterable[int] = ()) -> None:
+        scope, values = self._scope, {value for table in tables for value, _ in table}
+        domains = {term: scope.domain(term) for term in terms if isinstance(term, str)}
+        if cause := misplaced(field, values, free, terms, domains, scope.labels.by_code):
+            scope.doubts.append(cause)
 
     def _fields(self) -> dict[str, Any]:
         draft, fields = self._draft, {}
@@ -123,14 +136,19 @@ class DraftReader:
 
     def _field(self, field: str, kind: Kind, given: Any) -> Any:
         is_value = holds_values(self._type, field)
-        constant = self._value if is_value else self._scope.number
+        constant = partial(self._value, warn=True) if is_value else self._scope.number
         match kind:
             case Kind.TERM:
                 return self._term(field, given, is_value)
             case Kind.TERMS if self._type == "assign_nvalues" and field == "vars":
                 colours = _in_step(self._draft.bins, given)  # type: ignore[attr-defined]
                 return [self._term(field, each, is_value, any_label=True) for each in colours]
+            case Kind.TERMS if self._type == "gcc" and field == "counts":
+                counts = _in_step(self._draft.values, given)  # type: ignore[attr-defined]
+                return [self._term(field, each, is_value) for each in counts]
             case Kind.TERMS:
+                if isinstance(given, Mapping):
+                    self._require_listlike(field, given)
                 members = _members(given)
                 if is_value and set(map(type, members)) == {Variable}:
                     self._compared += (names := list(map(self._scope.name, members)))
@@ -155,6 +173,15 @@ class DraftReader:
                 return [list(map(constant, arguments.sequence("", row))) for row in rows]
         return given
 
+    def _require_listlike(self, field: str, given: Mapping[Any, Any]) -> None:
+        """A dict stands for its values, unless its keys look as if they were meant."""
+        if field == "values" and not is_symbolic(given):
+            raise InputError("expected a list, not a dict")
+        start = getattr(self._draft, "start", None)
+        is_numbered = type(start) is int and all(arguments.real(k) is not None for k in given)
+        if is_numbered and any(key != at for at, key in enumerate(given, start or 0)):
+            raise InputError(f"its keys are not its positions, from {start}; give start, or a list")
+
     def _term(self, field: str, given: Any, is_value: bool, *, any_label: bool = False) -> Term:
         scope, labels = self._scope, self._scope.labels
         if isinstance(given, str):
@@ -178,7 +205,7 @@ class DraftReader:
             return given
         if any_label:
             return labels.value(given)
-        return self._value(given) if is_value else arguments.integer("", given)
+        return self._value(given, warn=True) if is_value else arguments.integer("", given)
 
     def _value(self, given: Any, *, warn: bool = False) -> int:
         labels = self._scope.labels
@@ -237,32 +264,39 @@ def _in_step(variables: Any, given: Any, absent: Any = None) -> list[Any]:
     if (entries := arguments.labelled(given)) is None:
         return list(arguments.sequence("", given))
     table = {key.name if isinstance(key, Variable) else key: entry for key, entry in entries}
-    found = []
+    found, used, missing = [], set(), []
     for key, x in zip(_keys(variables), _members(variables), strict=True):
-        known = [k for k in (key, getattr(x, "name", None)) if _is_in(k, table)]
-        if not known and absent is None:
-            if not isinstance(given, Mapping) and not isinstance(variables, Mapping):
-                return [entry for _, entry in entries]  # a Series is a list, too
-            raise InputError(f"there is no entry for {brief(key)}")
+        if known := [k for k in (key, getattr(x, "name", key)) if _is_in(k, table)]:
+            used.add(known[0])
+        else:
+            missing.append(key)
         found.append(table[known[0]] if known else absent)
+    if not missing:
+        return found
+    if absent is None:
+        if not (used or isinstance(given, Mapping) or isinstance(variables, Mapping)):
+            return [entry for _, entry in entries]  # a Series is a list, too
+        raise InputError(f"there is no entry for {brief(missing[0])}")
+    if strays := [key for key in table if key not in used]:
+        cause = (
+            f"{brief(strays[0])} is the key of no variable, and {brief(missing[0])} has no entry"
+        )
+        raise InputError(cause)
     return found
 
 
 def _is_in(key: Any, table: Mapping[Any, Any]) -> bool:
-    return key is not None and not isinstance(key, Symbolic) and key in table
+    return not isinstance(key, Symbolic) and key in table
 
 
 def _tables(variables: Any, given: Any) -> list[Any]:
     """A cost table for each variable. One table alone serves them all."""
     if hasattr(given, "columns"):
-        return frame_tables(given, _keys(variables))
+        return frame_tables(given, _keys(variables), _keys(_members(variables)))
     entries = arguments.labelled(given)
     if entries and arguments.real(entries[0][1]) is not None:
         return [given] * len(_members(variables))
-    tables = _in_step(variables, given, absent={})
-    if entries and not any(map(len, tables)) and any(len(table) for _, table in entries):
-        raise InputError(f"{brief(entries[0][0])} is the key of no variable, and nor is any other")
-    return tables
+    return _in_step(variables, given, absent={})
 
 
 def _weighted(terms: Any, coefficients: Any) -> Addends:

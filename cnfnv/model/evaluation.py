@@ -19,6 +19,7 @@ from cnfnv.model.expressions import (
     Variable,
 )
 from cnfnv.model.fields import RELATIONS, Record
+from cnfnv.model.labels import text_of
 
 _ARITHMETIC: dict[str, Any] = {"*": operator.mul, "//": operator.floordiv, "%": operator.mod}
 
@@ -39,6 +40,11 @@ def _value(solution: Mapping[str, Any], name: str) -> Any:
     if name not in solution:
         raise InputError(f"the solution has no variable {brief(name)}{suggestion(name, solution)}")
     return solution[name]
+
+
+def _is_label(value: Any) -> bool:
+    """A model also knows a label by its text."""
+    return not isinstance(value, int)
 
 
 class _Evaluation:
@@ -71,7 +77,10 @@ class _Evaluation:
             case Comparison():
                 return RELATIONS[given.op](self._number(given.left), self._number(given.right))
             case Membership():
-                return self._of(given.member) in given.values
+                member = self._of(given.member)
+                return member in given.values or (
+                    _is_label(member) and text_of(member) in given.values
+                )
             case Negation():
                 return not self._number(given.condition)
             case Implication():
@@ -85,6 +94,8 @@ class _Evaluation:
     def _tested(self, value: Any, op: str, other: Any) -> bool:
         if isinstance(other, str) and type(value) is type(self._solution.get(other)) is int:
             other = self._solution[other]
+        elif isinstance(other, str) and op in ("=", "!=") and _is_label(value):
+            value = text_of(value)
         return bool(RELATIONS[op](value, other))
 
     def _number(self, given: Any) -> Any:

@@ -40,7 +40,7 @@ from cnfnv.model.linear_form import (
 from cnfnv.model.objective import Expression, Quantity
 from cnfnv.model.occurrences import ValueSum
 from cnfnv.model.relations import Distance, Linear, Maximum, Product, Quotient, Remainder
-from cnfnv.model.scope import Scope
+from cnfnv.model.scope import Scope, require_numbers
 from cnfnv.model.shortcuts import LONGEST_NAME
 from cnfnv.model.value_tests import (
     ValueTest,
@@ -133,6 +133,8 @@ class Flattener:
             if (expression := as_expression(given)) is not None:
                 return self._holding(expression, truth)
             given = DraftReader(self._scope, given, self._term).constraint()
+        elif self._scope.labels:
+            require_numbers(given, self._scope.labels)
         if truth:
             return [given]
         if given.control is None:

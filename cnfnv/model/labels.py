@@ -51,6 +51,10 @@ class Labels:
     def has_text(self, text: str) -> bool:
         return text in self._by_text
 
+    def has_digits_of(self, value: int) -> bool:
+        """Whether there is a label like "7", as from a CSV file, which is easily taken for 7."""
+        return bool(self._by_text) and value.bit_length() < 64 and str(value) in self._by_text
+
     def find(self, given: Any) -> int | None:
         """The integer for a value, a label or a label's text. None for a label that is new."""
         if type(label := plain_label(given)) is int:

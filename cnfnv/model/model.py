@@ -17,7 +17,7 @@ from cnfnv.model.decimals import Amount, Unit, exact, is_decimal
 from cnfnv.model.declaring import Declarations
 from cnfnv.model.domains import Domain, DomainLike, SetDomain, between, fits_in_order, to_domain
 from cnfnv.model.doubts import doubt
-from cnfnv.model.expressions import Formula
+from cnfnv.model.expressions import Formula, refuse_arithmetic
 from cnfnv.model.fields import (
     Assignment,
     Record,
@@ -31,7 +31,7 @@ from cnfnv.model.labels import Labels
 from cnfnv.model.objective import Changes, Expression, Lexicographic, Objective, leaves
 from cnfnv.model.packed import PackedConstraints
 from cnfnv.model.relations import Linear
-from cnfnv.model.scope import Scope, require_set
+from cnfnv.model.scope import Scope, require_numbers, require_set
 
 Solution = dict[str, Any]
 """An `int` or a label for each integer variable, and an ascending list for each set variable."""
@@ -107,7 +107,9 @@ class Model(Declarations, PackedConstraints):
     def flattened(self, statements: Iterable[Statement], name: str | None) -> list[Constraint]:
         """Constraints on names that say the same. Their hidden helpers are declared."""
         constraints, flattening, shortcut = [], _module("flattening"), _module("shortcuts").shortcut
+        truths = 0
         for statement in flattening.one_by_one(statements, takes_constants=self._takes_constants):
+            truths += statement is True
             if (quick := shortcut(self, statement, name)) is not None:
                 constraints.append(quick)
                 continue
@@ -118,6 +120,8 @@ class Model(Declarations, PackedConstraints):
             scope = Scope(self.variables, self.sets, self.labels)
             constraints += flattening.Flattener(scope).statement(statement, name)
             self._accept(scope)
+        if truths == len(constraints) > 1:
+            _warn(f"all {truths} conditions are plain True; a dict's variables are its values()")
         return constraints
 
     def minimize(self, expression: Goal) -> None:
@@ -240,6 +244,8 @@ class Model(Declarations, PackedConstraints):
                 self.require_integer(name)
         for name in set_names(record):
             require_set(name, self.variables, self.sets)
+        if self.labels.by_code:
+            require_numbers(record, self.labels)
 
     def _is_plain(self, given: object) -> TypeGuard[Constraint]:
         """It has only names and integers. Text that is no name may be a label."""
@@ -293,6 +299,8 @@ class Model(Declarations, PackedConstraints):
         for leaf in leaves(expression):
             if isinstance(leaf, str):
                 self.require_integer(leaf)
+                if self.labels.is_coded(leaf):
+                    refuse_arithmetic(leaf)
             elif isinstance(leaf, Changes):
                 for name, _ in leaf.solution:
                     self.require_integer(name)

@@ -398,11 +398,16 @@ def solution_entries(argument: str, given: Any) -> list[tuple[str, Any]]:
     return [(name_of(f"{argument}: a name", name), value) for name, value in entries]
 
 
-def frame_tables(frame: Any, keys: list[Any]) -> list[list[tuple[Any, Any]]]:
+def frame_tables(frame: Any, *namings: list[Any]) -> list[list[tuple[Any, Any]]]:
     """A DataFrame has a column for each value. Rows go by their labels, if those are the keys."""
     rows = list(arguments.sequence("costs", frame))
     labelled = dict(zip(frame.index, rows, strict=True))
-    if len(labelled) == len(rows) and all(key in labelled for key in keys):
+    keys = max(namings, key=lambda keys: sum(key in labelled for key in keys))
+    if missing := [key for key in keys if key not in labelled]:
+        # Numbers in an index may be mere positions.
+        if any(key in labelled and isinstance(key, str | tuple) for key in keys):
+            raise InputError(f"the DataFrame has no row {brief(missing[0])}")
+    elif len(labelled) == len(rows):
         rows = [labelled[key] for key in keys]
     return [list(zip(frame.columns, row, strict=True)) for row in rows]
 

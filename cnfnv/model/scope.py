@@ -3,7 +3,8 @@
 from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cache
+from typing import Any, cast
 
 from cnfnv.base import arguments
 from cnfnv.base.errors import InputError, brief, suggestion
@@ -11,9 +12,10 @@ from cnfnv.model.constraint import Constraint
 from cnfnv.model.decimals import Exact, exact
 from cnfnv.model.domains import Domain, SetDomain
 from cnfnv.model.doubts import doubt
-from cnfnv.model.expressions import Variable
-from cnfnv.model.fields import Record, Term
+from cnfnv.model.expressions import Variable, refuse_arithmetic
+from cnfnv.model.fields import Kind, Record, Term, holds_values, kinds
 from cnfnv.model.labels import LEAST_INTEGER, Labels
+from cnfnv.model.relations import Linear
 
 
 @dataclass(slots=True)
@@ -83,6 +85,34 @@ def require_integer(
         raise InputError(f"{brief(name)} is a set, where an integer variable is expected")
     if name not in variables:
         raise InputError(f"unknown variable {brief(name)}{suggestion(name, variables)}")
+
+
+def require_numbers(record: Record, labels: Labels) -> None:
+    """A record over names must not compute with the codes of labels."""
+    if isinstance(record, Linear) and _only_compares(record, labels):
+        return
+    for key, kind in _number_fields(cast(type, type(record))):
+        given = getattr(record, key)
+        for name in filter(labels.is_coded, given if kind is Kind.TERMS else [given]):
+            refuse_arithmetic(name)
+
+
+@cache
+def _number_fields(record_type: type[Record]) -> list[tuple[str, Kind]]:
+    name = getattr(record_type, "type", "")
+    return [
+        (key, kind)
+        for key, kind in kinds(record_type).items()
+        if kind in (Kind.TERM, Kind.TERMS) and (name == "linear" or not holds_values(name, key))
+    ]
+
+
+def _only_compares(row: Linear, labels: Labels) -> bool:
+    """It is `x op label` or `x op y`."""
+    factors = sorted(row.coefficients or [1] * len(row.vars))
+    if factors == [1]:
+        return row.op in ("=", "!=") or isinstance(row.value, str) or row.value in labels.by_code
+    return factors == [-1, 1] and row.value == 0
 
 
 def require_set(name: str, variables: Mapping[str, Domain], sets: Mapping[str, SetDomain]) -> None:

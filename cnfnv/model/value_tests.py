@@ -54,7 +54,8 @@ def plain_value(scope: Scope, comparison: Comparison) -> int | None:
     if comparison.op != "=" or type(x) is not Variable or x.name not in scope.variables:
         return None
     if type(value) is int:
-        return value if value >= LEAST_INTEGER else None
+        is_plain = value >= LEAST_INTEGER and not scope.labels.has_digits_of(value)
+        return value if is_plain else None
     return scope.labels.code_in(x.name, value)
 
 
@@ -137,6 +138,8 @@ def _value(scope: Scope, name: str, given: Any) -> int | None:
         return None
     elif is_coded:
         value = labels.value(given)
+        if labels.has_digits_of(value) and not contains(scope.domain(name), value):
+            scope.doubts.append(f"{brief(name)} cannot take {value}; did you mean '{value}'?")
     else:
         scope.require_comparable(name)
         value = code
