@@ -30,7 +30,7 @@ from bench import release_loops
 from bench.harness import ROOT, chosen, table
 from bench.release_loops import Instance, Loop, repeated, steps_a_second
 from cnfnv.base.limits import DEFAULT_LIMITS, NEVER
-from cnfnv.fewest.conflicts import by_falling_degree, conflict_graph
+from cnfnv.fewest.conflicts import conflict_graph
 from cnfnv.fewest.costs import ScaledCosts
 from cnfnv.fewest.covers import flags
 from cnfnv.fewest.dominance import dominated
@@ -39,6 +39,7 @@ from cnfnv.fewest.local_search import LocalSearch, greedy
 from cnfnv.fewest.problem import Problem
 from cnfnv.kernels import COMPILED
 from cnfnv.kernels.cliques import GreedyGrowth, TabuWalk
+from cnfnv.kernels.graphs import by_falling_degree
 from cnfnv.kernels.row_weighting import MOST_COST, RowWeighting
 from cnfnv.problems.overlaps import overlap_groups
 from cnfnv.solving.portfolio.parts import ViewPart
@@ -125,7 +126,7 @@ def greedy_cliques(instance: Instance) -> Iterator[int]:
     graph = conflict_graph(_problem(instance))
 
     def from_every_vertex() -> None:
-        growth = GreedyGrowth(graph.starts, graph.members, by_falling_degree(graph), 1)
+        growth = GreedyGrowth(graph.starts, graph.members, by_falling_degree(graph.starts), 1)
         growth.effort = 1 << 60
         growth.finish(NEVER.check)
 
@@ -134,7 +135,7 @@ def greedy_cliques(instance: Instance) -> Iterator[int]:
 
 def clique_search(instance: Instance) -> Iterator[int]:
     graph = conflict_graph(_problem(instance))
-    walk = TabuWalk(graph.starts, graph.members, by_falling_degree(graph), 1, 0)
+    walk = TabuWalk(graph.starts, graph.members, by_falling_degree(graph.starts), 1, 0)
     return (walk.steps for _ in walk.in_turns(repeat(_TURN)))
 
 

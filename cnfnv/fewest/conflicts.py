@@ -4,7 +4,6 @@ A subgraph is as valid as the whole, so each source of conflicts is cut down to 
 that is linear in the input.
 """
 
-from array import array
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
@@ -15,7 +14,7 @@ from cnfnv.fewest.problem import Problem
 from cnfnv.fewest.resources import counted_resources
 from cnfnv.fewest.rules import Packing
 from cnfnv.kernels import COMPILED
-from cnfnv.kernels.graphs import neighbourhoods, simple_edges
+from cnfnv.kernels.graphs import neighbourhoods
 from cnfnv.kernels.lists import have_length, rename
 from cnfnv.kernels.unions import Unions
 
@@ -47,9 +46,7 @@ def neighbours(items: int, groups: Lists, deadline: Deadline) -> Lists:
     """For each item, those that are in a group with it, ascending."""
     if not have_length(groups.starts, 2):
         return _unions(items, groups, groups.transposed(items), False, deadline)
-    edges = simple_edges(items, groups.members)
-    deadline.check()
-    return Lists(*neighbourhoods(items, edges, False))
+    return Lists(*neighbourhoods(items, groups.members, False))
 
 
 def cached_conflicts(problem: Problem, deadline: Deadline) -> Lists:
@@ -57,10 +54,6 @@ def cached_conflicts(problem: Problem, deadline: Deadline) -> Lists:
     if problem.known_conflicts is None:
         problem.known_conflicts = conflict_graph(problem, deadline)
     return problem.known_conflicts
-
-
-def by_falling_degree(graph: Lists) -> "array[int]":
-    return ints(sorted(range(len(graph)), key=graph.lengths().__getitem__, reverse=True))
 
 
 def _unions(items: int, sets: Lists, links: Lists, complement: bool, deadline: Deadline) -> Lists:

@@ -3,9 +3,16 @@
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate, chain, pairwise
-from operator import sub
 
-from cnfnv.kernels.lists import longest, shift, transpose
+from cnfnv.kernels.lists import (
+    differences,
+    longest,
+    rename,
+    repeated,
+    shift,
+    sorted_positions,
+    transpose,
+)
 
 
 def ints(numbers: Iterable[int] = ()) -> "array[int]":
@@ -49,10 +56,25 @@ class Lists:
         return f"Lists.of({[listed.tolist() for listed in self]})"
 
     def lengths(self) -> list[int]:
-        return list(map(sub, self.starts[1:], self.starts))
+        return list(differences(self.starts))
 
     def longest(self) -> int:
         return longest(self.starts)
+
+    def chosen(self, numbers: "array[int]") -> "Lists":
+        """The lists with these numbers, which may repeat."""
+        rename(lengths := numbers[:], differences(self.starts))
+        starts = ints(accumulate(lengths, initial=0))
+        repeated(self.starts, self.members, numbers, members := ints([0]) * starts[-1])
+        return Lists(starts, members)
+
+    def shortest_first(self, width: int) -> "Lists":
+        """Those of one length go by their first members, which are below `width`."""
+        rename(firsts := self.starts[:-1], self.members)
+        by_first = sorted_positions(firsts, width)
+        rename(lengths := by_first[:], differences(self.starts))
+        rename(order := sorted_positions(lengths, self.longest() + 1), by_first)
+        return self.chosen(order)
 
     def extended(self, more: Sequence[Sequence[int]]) -> "Lists":
         ends = ints(accumulate(map(len, more), initial=len(self.members)))

@@ -4,7 +4,6 @@ import math
 from array import array
 from collections.abc import Collection, Generator, Iterable, Sequence
 from itertools import chain
-from operator import sub
 
 from cnfnv.base.limits import Deadline
 from cnfnv.fewest.costs import ScaledCosts
@@ -15,6 +14,7 @@ from cnfnv.fewest.resources import counted_users
 from cnfnv.fewest.rules import Values
 from cnfnv.kernels import OPERATIONS_PER_WORK
 from cnfnv.kernels.eviction import EvictionSearcher
+from cnfnv.kernels.graphs import by_falling_degree
 from cnfnv.kernels.greedy_assignment import GreedyAssigner
 from cnfnv.kernels.layout import Layout
 from cnfnv.kernels.placement import Placement
@@ -26,11 +26,10 @@ _GREEDY_TURN = 5_000
 
 def greedy(problem: Problem, layout: Layout, deadline: Deadline) -> Generator[int, None, Values]:
     """Yields its work. Returns each item's value, or −1 where it found none."""
-    placement, starts = Placement(layout), layout.neighbour_starts
-    order = sorted(range(len(problem)), key=list(map(sub, starts, starts[1:])).__getitem__)
+    placement, order = Placement(layout), by_falling_degree(layout.neighbour_starts)
     if problem.packings:
-        order.sort(key=layout.weights.__getitem__, reverse=True)
-    assigner = GreedyAssigner(placement, ints(order), _ranks(problem, deadline), problem.counted)
+        order = ints(sorted(order, key=layout.weights.__getitem__, reverse=True))
+    assigner = GreedyAssigner(placement, order, _ranks(problem, deadline), problem.counted)
     yield len(problem) + problem.entries // 100
     done, before = False, 0
     while not done:

@@ -6,7 +6,7 @@ from itertools import accumulate, chain, count
 from cnfnv.base.limits import Deadline
 from cnfnv.fewest.lists import Lists, ints
 from cnfnv.kernels import filled
-from cnfnv.kernels.domains import flatten, repeated, to_ranks
+from cnfnv.kernels.domains import flatten, to_ranks
 from cnfnv.kernels.lists import extremes
 from cnfnv.model.domains import Domain
 
@@ -24,9 +24,7 @@ def numbered(domains: list[Domain], deadline: Deadline) -> tuple[list[int], List
     values, distinct = _numbered(list(places), list(map(len, places)), deadline)
     if len(places) == len(domains):
         return values, distinct
-    starts, chosen = ints(accumulate(sizes, initial=0)), ints(map(places.__getitem__, domains))
-    repeated(distinct.starts, distinct.members, chosen, members := filled("i", starts[-1]))
-    return values, Lists(starts, members)
+    return values, distinct.chosen(ints(map(places.__getitem__, domains)))
 
 
 def _numbered(

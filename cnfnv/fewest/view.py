@@ -6,7 +6,7 @@ model, and its solutions are the model's only if they pass the rest.
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from itertools import chain
+from itertools import chain, compress, repeat
 
 from cnfnv.base.errors import brief
 from cnfnv.base.limits import Deadline, Limits
@@ -18,7 +18,7 @@ from cnfnv.fewest.rules import Values
 from cnfnv.fewest.translation import Translation, terms_of
 from cnfnv.model.constraint import Constraint
 from cnfnv.model.domains import Domain, between, size, sizes_of
-from cnfnv.model.fields import RELATIONS, Term
+from cnfnv.model.fields import RELATIONS, Term, without_repeats
 from cnfnv.model.model import Model, Solution
 from cnfnv.model.objective import Distinct
 from cnfnv.model.packed import Differences
@@ -31,7 +31,7 @@ class View:
         self.priced = goal is not None
         """The objective counts values. If not, the view only asks for a solution."""
         constraints = model.stored
-        counted = list(dict.fromkeys(goal.counted.vars)) if goal else _narrow_variables(model)
+        counted = list(without_repeats(goal.counted.vars)) if goal else _narrow_variables(model)
         if goal and goal.definition and _only_defines(model, goal.definition):
             constraints = [c for c in constraints if c is not goal.definition]
         assigned = goal.assigned.terms if goal and goal.assigned else []
@@ -103,21 +103,19 @@ class View:
             if (total := self.objective(self.problem.cost(values))) is not None:
                 solution[self._goal.total] = total
         taken = zip(self._terms, map(self._values.__getitem__, values), strict=True)
-        solution.update(taken)  # type: ignore[arg-type]
-        for constant in self._constants:
-            del solution[constant]  # type: ignore[arg-type]
+        solution.update(compress(taken, self._are_names))  # type: ignore[arg-type]
         return solution
 
     @cached_property
     def _first_values(self) -> Solution:
-        if len(self._terms) - len(self._constants) == len(self._model.variables):
+        if self._are_names.count(True) == len(self._model.variables):
             return {}
         held, variables = self._translation.item, self._model.variables
         return {name: domain[0] for name, domain in variables.items() if name not in held}
 
     @cached_property
-    def _constants(self) -> list[int]:
-        return [term for term in self._terms if isinstance(term, int)]
+    def _are_names(self) -> list[bool]:
+        return list(map(isinstance, self._terms, repeat(str)))
 
     def values(self, hint: Solution) -> Values:
         """Each item's value in a partial solution; −1 if it has none that it can take."""

@@ -120,7 +120,7 @@ def _recognise(source: Source, is_graph: bool) -> str:
         raise source.error("the file is empty")
     suffix = _suffix(source.name)
     by_name = _SUFFIXES.get(suffix, suffix)
-    if by_name == "edges" and not _GRAPH_HEADER.search(source.text):
+    if by_name == "edges" and not _has_graph_header(source.text):
         return by_name  # its vertices may have any names, such as "solve" or "p"
     if first[0] in _OPENINGS:
         return _OPENINGS[first[0]]
@@ -142,6 +142,12 @@ def _recognise(source: Source, is_graph: bool) -> str:
     if first[0].isdigit():
         raise source.error("unknown kind of file; --format names it: scp, rail, bpp or edges?")
     raise source.error(f"unknown kind of file; --format names one of {', '.join(FORMATS)}")
+
+
+def _has_graph_header(text: str) -> bool:
+    """It starts before the last of these characters, and most of a long file comes after that."""
+    last = max(map(text.rfind, "pP%"))
+    return bool(_GRAPH_HEADER.search(text, 0, text.find("\n", last + 1) + 1 or len(text)))
 
 
 def _suffix(name: str) -> str:

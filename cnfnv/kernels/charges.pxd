@@ -20,7 +20,7 @@ cpdef void flag_cheapest(
 cdef class DualAscent(Resumable):
     cdef int items
     cdef long long total
-    cdef int[::1] starts, members, order, waiting
+    cdef int[::1] starts, members, waiting
     cdef long long[::1] left
     cdef object costs
     cdef readonly long long bound

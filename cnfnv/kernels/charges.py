@@ -18,10 +18,10 @@ def highest_cost(entries: int) -> int:
 
 
 class DualAscent(Resumable):
-    """Raises the items' charges in the given order, and charges no resource more than it costs."""
+    """Raises the items' charges in their order, and charges no resource more than it costs."""
 
-    def __init__(self, starts: Numbers, members: Numbers, costs: Numbers, order: Numbers) -> None:
-        self.starts, self.members, self.order, self.items = starts, members, order, len(order)
+    def __init__(self, starts: Numbers, members: Numbers, costs: Numbers) -> None:
+        self.starts, self.members, self.items = starts, members, len(starts) - 1
         self.costs, self.left, self.waiting = costs, costs[:], filled("i", len(costs))
         self.bound = self.total = 0
 
@@ -37,8 +37,8 @@ class DualAscent(Resumable):
         for attempt in range(3):
             if attempt == 2:
                 self.left, self.total = self.costs[:], 0
-            for k in range(self.items):
-                self._charge(self.order[k], attempt == 0)
+            for item in range(self.items):
+                self._charge(item, attempt == 0)
                 if self.operations >= self.limit:
                     yield
             self.bound = max(self.bound, self.total)

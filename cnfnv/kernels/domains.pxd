@@ -8,8 +8,3 @@ cpdef flatten(list domains, int[::1] members)
 
 @cython.locals(ranks="int[::1]", distinct=list, offset=int)
 cpdef list to_ranks(int[::1] members, int least, int span)
-
-@cython.locals(count=Py_ssize_t)
-cpdef void repeated(
-    int[::1] starts, int[::1] members, int[::1] chosen, int[::1] new_members
-) noexcept

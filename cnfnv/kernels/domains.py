@@ -40,12 +40,3 @@ def to_ranks(members: Numbers, least: int, span: int) -> list[int]:
     for k in range(len(members)):
         members[k] = ranks[members[k] - least]
     return distinct
-
-
-def repeated(starts: Numbers, members: Numbers, chosen: Numbers, new_members: Numbers) -> None:
-    """Fill `new_members` with the chosen lists, one after the other."""
-    count = 0
-    for place in range(len(chosen)):
-        for k in range(starts[chosen[place]], starts[chosen[place] + 1]):
-            new_members[count] = members[k]
-            count += 1

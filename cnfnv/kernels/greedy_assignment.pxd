@@ -20,10 +20,13 @@ cdef class GreedyAssigner:
     @cython.locals(k=int, other=int, lost=int, row=int, plain=bint)
     cdef void _place(self, int item) noexcept
 
+    @cython.locals(position=int)
     cdef void _narrow(self, int item, long long lost) noexcept
 
-    @cython.locals(parent=int)
-    cdef void _rise(self, int item, int position) noexcept
+    cdef void _rise(self, int item, long long key, int position) noexcept
+
+    @cython.locals(item=int)
+    cdef void _move(self, int source, int target) noexcept
 
     @cython.locals(top=int, position=int, child=int)
     cdef int _pop(self) noexcept

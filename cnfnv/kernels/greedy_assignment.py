@@ -17,6 +17,7 @@ class GreedyAssigner:
         self.ranks = ranks[:]
         self.next_rank = -len(ranks)  # a resource in use goes before all others
         self.keys = array("q", [0]) * len(order)
+        """By their places in the heap, so that a comparison looks up nothing else."""
         self.heap, self.positions = order[:], order[:]
         self._fill_heap()
 
@@ -24,8 +25,7 @@ class GreedyAssigner:
         for k in range(self.waiting):
             item = self.heap[k]
             left = self.placement.domain_starts[item + 1] - self.placement.domain_starts[item]
-            self.keys[item] = left * self.waiting + k
-            self._rise(item, k)
+            self._rise(item, left * self.waiting + k, k)
 
     def run(self, operations: int) -> bool:
         """Go on for about that long. True once each item is placed, or has found no value."""
@@ -64,29 +64,27 @@ class GreedyAssigner:
             self._narrow(other, lost)
 
     def _narrow(self, item: int, lost: int) -> None:
-        if self.positions[item] >= 0:
-            self.keys[item] -= lost * len(self.keys)
-            self._rise(item, self.positions[item])
+        if (position := self.positions[item]) >= 0:
+            self._rise(item, self.keys[position] - lost * len(self.keys), position)
 
-    def _rise(self, item: int, position: int) -> None:
-        while position and self.keys[self.heap[(position - 1) >> 1]] > self.keys[item]:
-            parent = self.heap[(position - 1) >> 1]
-            self.heap[position], self.positions[parent] = parent, position
+    def _rise(self, item: int, key: int, position: int) -> None:
+        while position and self.keys[(position - 1) >> 1] > key:
+            self._move((position - 1) >> 1, position)
             position = (position - 1) >> 1
-        self.heap[position], self.positions[item] = item, position
+        self.heap[position], self.keys[position], self.positions[item] = item, key, position
+
+    def _move(self, source: int, target: int) -> None:
+        item = self.heap[source]
+        self.heap[target], self.keys[target], self.positions[item] = item, self.keys[source], target
 
     def _pop(self) -> int:
         top, position = self.heap[0], 0
         self.waiting -= 1
         while 2 * position + 1 < self.waiting:
             child = 2 * position + 1
-            if (
-                child + 1 < self.waiting
-                and self.keys[self.heap[child + 1]] < self.keys[self.heap[child]]
-            ):
-                child += 1
-            self.heap[position], self.positions[self.heap[child]] = self.heap[child], position
+            child += self.keys[child + 1] < self.keys[child] and child + 1 < self.waiting
+            self._move(child, position)
             position = child
-        self._rise(self.heap[self.waiting], position)
+        self._rise(self.heap[self.waiting], self.keys[self.waiting], position)
         self.positions[top] = -1
         return top

@@ -10,7 +10,8 @@ from cnfnv.model.fields import RELATIONS, Assignment, Numbers, Pairs, Term, Term
 
 def distinct_weight(values: Iterable[int], except_: Numbers, weights: Pairs) -> int:
     """How much the distinct values count: 1 each, or their weight, and nothing if excepted."""
-    weight, counted = dict(weights), set(values).difference(except_)
+    weight, counted = dict(weights), set(values)
+    counted.difference_update(except_)
     return sum(weight.get(value, 1) for value in counted) if weight else len(counted)
 
 

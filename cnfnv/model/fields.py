@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set, ValuesView
 from enum import IntEnum, auto
 from functools import cache
-from itertools import chain
+from itertools import chain, islice
 from typing import (
     Annotated,
     Any,
@@ -242,6 +242,11 @@ def changed(record: _R, **fields: Any) -> _R:
     return twin
 
 
+def without_repeats(terms: Terms) -> Terms:
+    """Most have none, and a set shows that in a third of the time."""
+    return terms if len(set(terms)) == len(terms) else tuple(dict.fromkeys(terms))
+
+
 def holds_values(record_type: str, field: str) -> bool:
     """Whether labels may stand there. Elsewhere, an integer is a number or a position."""
     return field not in _NUMBERS and record_type not in _ON_NUMBERS
@@ -311,6 +316,9 @@ def set_names(record: Record) -> list[str]:
     return _names(record, Kind.SET, Kind.SETS)
 
 
+_MANY_TERMS = 10_000  # then reading a solution in its order is much quicker than looking them up
+
+
 class Assignment:
     """A solution as `holds` sees it: variables and constants are looked up alike."""
 
@@ -322,6 +330,8 @@ class Assignment:
 
     def values(self, terms: Terms) -> list[int]:
         solution: Mapping[Any, Any] = self._solution
+        if len(terms) > _MANY_TERMS and terms == tuple(islice(solution, len(terms))):
+            return [*islice(solution.values(), len(terms))]
         try:
             return [*map(solution.__getitem__, terms)]
         except KeyError:  # a constant

@@ -185,10 +185,8 @@ class Model(Declarations, PackedConstraints):
         return self.variables[term] if isinstance(term, str) else range(term, term + 1)
 
     def domains(self, terms: Sequence[Term]) -> list[Domain]:
-        try:
-            return list(map(self.variables.__getitem__, terms))  # type: ignore[arg-type]
-        except KeyError:  # a constant
-            return list(map(self.domain, terms))
+        found = map(self.variables.get, terms)  # type: ignore[arg-type]
+        return [domain or self.domain(term) for domain, term in zip([*found], terms, strict=True)]
 
     def set_domain(self, term: SetTerm) -> SetDomain:
         if isinstance(term, str):

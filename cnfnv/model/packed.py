@@ -3,8 +3,7 @@
 from array import array
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import compress, count
-from operator import eq
+from itertools import count
 from typing import Any
 
 from cnfnv.base.limits import without_collection
@@ -37,8 +36,13 @@ class Differences(Constraint):
 
     def first_equal(self, assignment: Assignment) -> int | None:
         """The position of the first pair that does not differ."""
-        taken = map(assignment.values(self.vars).__getitem__, memoryview(self.pairs).cast("i"))
-        return next(compress(count(), map(eq, taken, taken)), None)
+        from cnfnv.kernels.graphs import loops
+        from cnfnv.kernels.lists import rename
+
+        values = assignment.values(self.vars)
+        numbers = dict(zip(set(values), count(), strict=False))
+        rename(ends := self.ends, array("i", map(numbers.__getitem__, values)))
+        return min(loops(ends), default=None)
 
     def unpacked(self) -> list[Constraint]:
         # Checking the fields of each would take longer than all the rest of the reading.

@@ -1,6 +1,7 @@
 """Bounds for wide and unbounded integers, which the encodings would otherwise refuse."""
 
 from collections import deque
+from functools import cache, partial
 
 from cnfnv.model.constraint import Constraint
 from cnfnv.model.counting import AllDifferent
@@ -25,8 +26,9 @@ def _bounds_nothing(constraint: Constraint) -> bool:
 @presolve_pass("bounds", Keeps.SOLUTIONS)
 def infer_bounds(space: Workspace) -> None:
     wide = space.wide_variables()
-    if not wide or not within_infinity(space.domains):
+    if not wide:
         return
+    is_valid = cache(partial(within_infinity, space.domains))  # slow, and often not needed
     idle = {key for key, c in space.paced(space.constraints.items()) if _bounds_nothing(c)}
     queue = deque(
         key
@@ -41,6 +43,8 @@ def infer_bounds(space: Workspace) -> None:
         waiting.remove(key)
         for term, allowed in restrictions(space.constraints[key], space.domains):
             if isinstance(term, str) and term in wide:
+                if not is_valid():
+                    return
                 before = size(space.domains[term])
                 space.restrict(term, allowed)
                 # Only a large step is passed on, or x < y < x would creep for ever.

@@ -11,7 +11,7 @@ from cnfnv.model.counting import (
     NValue,
 )
 from cnfnv.model.domains import Domain, between, size
-from cnfnv.model.fields import Assignment, Terms
+from cnfnv.model.fields import Assignment, Terms, without_repeats
 from cnfnv.model.objective import Distinct, Objective
 from cnfnv.model.occurrences import ValueSum
 from cnfnv.model.summands import Summands
@@ -210,7 +210,7 @@ def remove_scale(space: Workspace) -> None:
         space.goal = Affine({name: factor // unit for name, factor in goal.terms.items()})
     if (counted := space.counted) is None:
         return
-    terms = tuple(dict.fromkeys(counted.vars))
+    terms = without_repeats(counted.vars)
     if not any(isinstance(term, str) for term in terms):
         space.rescale(1, counted.value(Assignment({})))
         space.counted = None

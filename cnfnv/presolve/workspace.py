@@ -214,7 +214,9 @@ class Workspace:
 
     def variables_by_size(self, wanted: Callable[[int], bool]) -> list[str]:
         self.deadline.check()
-        return list(compress(self.domains, map(wanted, sizes_of([*self.domains.values()]))))
+        sizes = sizes_of([*self.domains.values()])
+        chosen = set(filter(wanted, set(sizes)))
+        return list(compress(self.domains, map(chosen.__contains__, sizes))) if chosen else []
 
     def new_variable(self, role: str, domain: Domain) -> str:
         while True:

@@ -24,11 +24,16 @@ class Graph(NamedTuple):
 
 def numbered_graph(vertices: Sequence[int], ends: Iterable[int]) -> Graph:
     """From the numbers of the edges' ends. An array of them is taken over."""
-    from cnfnv.kernels.lists import shift
+    from cnfnv.kernels.lists import rename, shift
 
-    gapless = vertices and vertices[-1] - vertices[0] == len(vertices) - 1
-    if gapless and isinstance(ends, array) and ends.typecode == "i":
+    span = vertices[-1] - vertices[0] + 1 if vertices else 0
+    if isinstance(ends, array) and ends.typecode == "i" and 0 < span <= len(vertices) + len(ends):
         shift(ends, 0, -vertices[0])
+        if span > len(vertices):
+            table = array("i", [0]) * span
+            for position, vertex in enumerate(vertices):
+                table[vertex - vertices[0]] = position
+            rename(ends, table)
     else:
         positions = dict(zip(vertices, range(len(vertices)), strict=True))
         ends = array("i", map(positions.__getitem__, ends))
@@ -46,10 +51,9 @@ def named_problem(given: object) -> str:
 def domination(graph: Graph) -> Model:
     """Each vertex names the vertex that dominates it: itself or a neighbour."""
     from cnfnv.kernels.domains import listed
-    from cnfnv.kernels.graphs import neighbourhoods, simple_edges
+    from cnfnv.kernels.graphs import neighbourhoods
 
-    size = len(graph.vertices)
-    starts, members = neighbourhoods(size, simple_edges(size, graph.ends), True)
+    starts, members = neighbourhoods(len(graph.vertices), graph.ends, True)
     domains = listed(starts, members, list(graph.vertices))
     model = Model()
     model.variables = dict(zip(graph.names, domains, strict=True))
@@ -58,12 +62,12 @@ def domination(graph: Graph) -> Model:
 
 def colouring(graph: Graph, first: int = 1) -> Model:
     """Each vertex names its colour, from `first` up to a greedy bound. Self-loops are left out."""
-    from cnfnv.kernels.graphs import greedy_colours, simple_edges
+    from cnfnv.kernels.graphs import greedy_colours, neighbourhoods, simple_edges
 
     size = len(graph.vertices)
     ends = simple_edges(size, graph.ends)
-    model = Model()
-    model.variables = dict.fromkeys(graph.names, range(first, first + greedy_colours(size, ends)))
+    model, colours = Model(), greedy_colours(*neighbourhoods(size, ends, False))
+    model.variables = dict.fromkeys(graph.names, range(first, first + colours))
     differences = Differences(graph.names, ends.tobytes())
     packed = differences.edges >= _MANY_EDGES
     model.store([differences] if packed else differences.unpacked(), packed=packed)

@@ -7,10 +7,12 @@ listens, and always has the best result so far to print.
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from cnfnv.base.errors import Error
 from cnfnv.base.limits import Deadline, OutOfTime
-from cnfnv.model.model import Model
+from cnfnv.model.model import Model, Solution
 from cnfnv.model.result import Progress, Result
 from cnfnv.solving.portfolio.incumbent import Incumbent, concluded, cost_range
 from cnfnv.solving.processes import Link, State, Stream, wait
@@ -46,7 +48,7 @@ def supervise(
     listener = _Listener(model, deadline, on_progress, log)
     with handling(STOPS if signals else (), listener.stop):
         for _ in range(attempts):
-            stream = Stream(_serve, work, log is not None, fork=True)
+            stream = Stream(_serve, work, model, log is not None, fork=True)
             try:
                 state = listener.follow(stream)
             finally:
@@ -62,12 +64,20 @@ def supervise(
     return listener.best
 
 
-def _serve(link: Link, work: Work, logged: bool) -> None:
-    log = link.send if logged else None
+def _serve(link: Link, work: Work, model: Model, logged: bool) -> None:
+    names = list(model.variables)
+
+    def send(finished: bool, result: Result) -> None:
+        """The parent has the names, and they are most of a long solution."""
+        if result.solution and list(result.solution) == names:
+            link.send((finished, replace(result, solution=None), list(result.solution.values())))
+        else:
+            link.send((finished, result, None))
+
     try:
-        link.send((True, work(lambda progress: link.send((False, progress)), log)))
+        send(True, work(partial(send, False), link.send if logged else None))
     except OutOfTime:
-        link.send((True, Result("unknown")))
+        send(True, Result("unknown"))
 
 
 class _Listener:
@@ -95,12 +105,19 @@ class _Listener:
                 if self._log and isinstance(message, str):
                     self._log(message)
                     continue
-                self.finished, result = message
+                self.finished, result, values = message
+                if values is not None:
+                    result = replace(result, solution=self._named(values))
                 if result.status != "unknown" or self.best.solution is None:
                     self.best = self._with_earlier(result)
                 if self._on_progress and not self.finished:
                     self._on_progress(self.best)
         return "finished" if self.finished else stream.state
+
+    def _named(self, values: list[int]) -> Solution:
+        solution: dict[str, Any] = dict(self._model.variables)  # a copy need not grow
+        solution.update(zip(self._model.variables, values, strict=True))
+        return solution
 
     def _with_earlier(self, result: Result) -> Result:
         """A run that was started again knows less at first than its predecessor did."""

@@ -170,8 +170,8 @@ def plain_ascent(problem, even):
 def test_dual_ascent_lies_between_the_plain_ones_and_the_optimum():
     for seed in range(200):
         problem = modest(seed, highest_cost(100))
-        domains, order = problem.domains, ints(range(len(problem)))
-        ascent = finished(DualAscent(domains.starts, domains.members, problem.costs, order))
+        domains = problem.domains
+        ascent = finished(DualAscent(domains.starts, domains.members, problem.costs))
         plain = max(plain_ascent(problem, True), plain_ascent(problem, False))
         assert plain <= ascent.bound <= samples.cover_optimum(problem), seed
 

@@ -6,10 +6,10 @@ from itertools import islice, repeat
 
 import pytest
 
-from cnfnv.fewest.conflicts import by_falling_degree
 from cnfnv.fewest.lists import Lists, ints
 from cnfnv.kernels.cliques import REGION, GreedyGrowth, MycielskiLayers, TabuWalk
 from cnfnv.kernels.generator import Generator
+from cnfnv.kernels.graphs import by_falling_degree
 from cnfnv.kernels.lists import rename
 from cnfnv.kernels.unions import Unions
 from tests.kernels import samples
@@ -21,7 +21,7 @@ def finished(kernel):
 
 
 def arrays(graph):
-    return graph.starts, graph.members, by_falling_degree(graph)
+    return graph.starts, graph.members, by_falling_degree(graph.starts)
 
 
 def test_transposing_and_renaming():

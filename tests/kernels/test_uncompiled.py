@@ -15,7 +15,7 @@ from cnfnv.base.limits import NEVER
 from cnfnv.base.version import VERSION
 from cnfnv.fewest.arrays import layout_of
 from cnfnv.fewest.chains import ChainSearch, preferred
-from cnfnv.fewest.conflicts import by_falling_degree, conflict_graph
+from cnfnv.fewest.conflicts import conflict_graph
 from cnfnv.fewest.costs import ScaledCosts
 from cnfnv.fewest.folding import FoldedCover
 from cnfnv.fewest.lists import Lists, ints, longs
@@ -27,6 +27,7 @@ from cnfnv.kernels import charges, cliques, cover_branching, covers, row_weighti
 from cnfnv.kernels.disjoint_sets import PackingWalk
 from cnfnv.kernels.facility_branching import FacilityTree
 from cnfnv.kernels.facility_flips import FlipSearcher
+from cnfnv.kernels.graphs import by_falling_degree
 from cnfnv.kernels.independent_sets import IndependentSetTree
 from cnfnv.kernels.interval_ascent import IntervalAscent
 from tests.fewest.ruled import large_and_ruled, location, with_prices
@@ -69,7 +70,7 @@ def cover_traces(seed):
             row_weighting.RowWeighting(*rows, *columns, longs([1]) * 70, seed, by_swaps=True),
             lambda k: [k.steps, k.best_cost, list(k.best)],
         ),
-        trace(charges.DualAscent(*rows, charged, order), lambda k: k.bound),
+        trace(charges.DualAscent(*rows, charged), lambda k: k.bound),
         trace(charges.Subgradient(150, *columns, charged, sum(charged)), lambda k: k.bound),
         trace(
             cover_branching.CoverTree(*rows, exact, order, sum(exact) // 2),
@@ -87,7 +88,7 @@ def cover_traces(seed):
 
 def clique_traces(seed):
     graph, region = samples.graph(seed, 60, 140), cliques.REGION if seed % 2 else 40
-    arrays = graph.starts, graph.members, by_falling_degree(graph)
+    arrays = graph.starts, graph.members, by_falling_degree(graph.starts)
     growth = cliques.GreedyGrowth(*arrays, 1, region)
     growth.effort = 30_000
     finders = (

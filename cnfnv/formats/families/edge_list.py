@@ -22,6 +22,8 @@ from cnfnv.formats.families.graphs import graph_model
 from cnfnv.formats.families.lines import Line, shown
 from cnfnv.formats.families.matrix_market import BANNER
 from cnfnv.formats.families.plain_rows import plain_rows
+from cnfnv.kernels.domains import to_ranks
+from cnfnv.kernels.lists import extremes
 from cnfnv.model.model import Model
 from cnfnv.problems.graphs import Graph, numbered_graph
 
@@ -97,9 +99,15 @@ def _plain_edges(
     if plain.have_length(3) and not skipped and _is_adjacency_list(rows(source)):
         return None
     ends = plain.first_two_columns()
-    if len(vertices := sorted(set(ends))) > limits.variables:
+    if len(vertices := _distinct(ends)) > limits.variables:
         return None
     return vertices, ends, lambda k: next(islice(rows(source), skipped + k, None))[0]
+
+
+def _distinct(ends: "array[int]") -> list[int]:
+    least, greatest = extremes(ends)
+    span = greatest - least + 1
+    return to_ranks(ends[:], least, span) if span <= len(ends) else sorted(set(ends))
 
 
 def _may_have_empty_cells(text: str) -> bool:

@@ -23,11 +23,12 @@ class CliqueSearch(Technique[ViewPart]):
         return not part.problem.is_covering and part.problem.counted > 0
 
     def steps(self, part: ViewPart, context: Context) -> Iterator[int]:
-        from cnfnv.fewest.conflicts import by_falling_degree, cached_conflicts
+        from cnfnv.fewest.conflicts import cached_conflicts
         from cnfnv.kernels.cliques import TabuWalk
+        from cnfnv.kernels.graphs import by_falling_degree
 
         graph = cached_conflicts(part.problem, context.deadline)
-        order, size = by_falling_degree(graph), largest(part)
+        order, size = by_falling_degree(graph.starts), largest(part)
         degrees = graph.lengths()
         # Each member of a clique of k has k − 1 neighbours.
         most = sum(degrees[item] >= rank for rank, item in enumerate(order))

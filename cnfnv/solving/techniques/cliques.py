@@ -26,13 +26,16 @@ class GreedyCliques(Technique[ViewPart]):
         return not part.problem.is_covering and part.problem.counted > 0
 
     def steps(self, part: ViewPart, context: Context) -> Iterator[int]:
-        from cnfnv.fewest.conflicts import by_falling_degree, cached_conflicts
+        from cnfnv.fewest.conflicts import cached_conflicts
         from cnfnv.kernels.cliques import GreedyGrowth
+        from cnfnv.kernels.graphs import by_falling_degree
 
         problem, deadline = part.problem, context.deadline
         yield record_cliques(part, _longest_groups(part), self.name, deadline)
         graph = cached_conflicts(problem, deadline)
-        growth = GreedyGrowth(graph.starts, graph.members, by_falling_degree(graph), largest(part))
+        growth = GreedyGrowth(
+            graph.starts, graph.members, by_falling_degree(graph.starts), largest(part)
+        )
         growth.effort = _CANDIDATES * (2 + min(len(graph) // 64 + 1, _MOST_WORDS))
         yield len(graph) // 2 + len(graph.members) // 50
         for work in growth.in_turns(turns()):

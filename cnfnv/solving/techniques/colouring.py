@@ -9,6 +9,7 @@ Van Gelder, Another Look at Graph Coloring via Propositional Satisfiability, DAM
 import itertools
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
+from operator import mul
 
 from cnfnv.fewest.lists import Lists, ints
 from cnfnv.fewest.problem import Problem
@@ -31,7 +32,8 @@ class ColouringAttempts(Technique[ViewPart]):
 
     def setup_work(self, part: ViewPart) -> int:
         problem, colours = part.problem, part.incumbent.bound // part.problem.unit + 1
-        edges = sum(length * (length - 1) // 2 for length in problem.groups.lengths())
+        lengths = problem.groups.lengths()
+        edges = (sum(map(mul, lengths, lengths)) - len(problem.groups.members)) // 2
         return formula_work(min(edges, len(problem) ** 2 // 2) * colours // 2)
 
     def steps(self, part: ViewPart, context: Context) -> Iterator[int]:

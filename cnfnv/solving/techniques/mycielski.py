@@ -26,11 +26,14 @@ class MycielskiBound(Technique[ViewPart]):
         return not problem.is_covering and problem.uniform and 0 < problem.counted <= _MOST_ITEMS
 
     def steps(self, part: ViewPart, context: Context) -> Iterator[int]:
-        from cnfnv.fewest.conflicts import by_falling_degree, cached_conflicts
+        from cnfnv.fewest.conflicts import cached_conflicts
         from cnfnv.kernels.cliques import MycielskiLayers
+        from cnfnv.kernels.graphs import by_falling_degree
 
         graph = cached_conflicts(part.problem, context.deadline)
-        layers = MycielskiLayers(graph.starts, graph.members, by_falling_degree(graph), _HUBS)
+        layers = MycielskiLayers(
+            graph.starts, graph.members, by_falling_degree(graph.starts), _HUBS
+        )
         for work in layers.in_turns(turns()):
             part.incumbent.prove(layers.size * part.problem.unit, self.name)
             yield work

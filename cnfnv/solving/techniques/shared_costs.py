@@ -10,7 +10,6 @@ Optimization, Mathematical Programming Study 1980.
 
 from collections.abc import Iterator
 
-from cnfnv.fewest.lists import ints
 from cnfnv.solving.portfolio.parts import ViewPart
 from cnfnv.solving.portfolio.technique import Context, Technique, turns
 
@@ -31,10 +30,8 @@ class SharedCosts(Technique[ViewPart]):
         resources = counted_resources(part.problem, context.deadline)
         scaled = ScaledCosts(part.problem, highest_cost(len(resources.members)))
         # The items with fewest resources first; among those, neighbours one after the other.
-        lowest = list(map(resources.members.__getitem__, resources.starts[:-1]))
-        order = sorted(range(len(resources)), key=lowest.__getitem__)
-        order.sort(key=resources.lengths().__getitem__)
-        ascent = DualAscent(resources.starts, resources.members, scaled.numbers, ints(order))
+        ordered = resources.shortest_first(len(part.problem.costs))
+        ascent = DualAscent(ordered.starts, ordered.members, scaled.numbers)
         for work in ascent.in_turns(turns()):
             context.deadline.check()
             yield work
