@@ -18,7 +18,7 @@ from cnfnv.model.result import Result, statistics
 from cnfnv.solving.dispatch import Request
 from cnfnv.solving.processes.signals import interruptible
 
-_OVERHEAD, _PRINTING = 0.3, 1.5e-6  # seconds; the second is for each variable
+_OVERHEAD, _PRINTING = 0.3, 1.2e-6  # seconds; the second is for each variable
 _EXCLUSIVE = {
     "--all": ("--proof", "--scheduler", "--explain", "--output", "-s highs"),
     "--count": ("--all", "--proof", "--scheduler", "--explain", "--output", "-s highs"),

@@ -1,5 +1,7 @@
 cimport cython
 
+from cnfnv.kernels cimport intrinsics as words
+
 @cython.locals(k=int, own=tuple, domains=list)
 cpdef list listed(int[::1] starts, int[::1] members, list values)
 

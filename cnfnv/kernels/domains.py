@@ -5,13 +5,16 @@ Each value is an object somewhere in memory. A compiled loop waits for many of t
 
 from typing import Any
 
-from cnfnv.kernels import Numbers, filled
+from cnfnv.kernels import Numbers, filled, words
 
 
 def listed(starts: Numbers, members: Numbers, values: list[int]) -> list[Any]:
     """For each list, the `values` at its members: as a range if they have no gap. Both ascend."""
     domains: list[Any] = []
     for owner in range(len(starts) - 1):
+        if not owner & 63:
+            for k in range(starts[owner], starts[min(owner + 64, len(starts) - 1)]):
+                words.prefetch(values, members[k])
         own = tuple([values[members[k]] for k in range(starts[owner], starts[owner + 1])])
         first, last = own[0], own[len(own) - 1]
         domains.append(range(first, last + 1) if last - first == len(own) - 1 else own)

@@ -33,9 +33,15 @@ cdef extern from *:
         return cnfnv_count(word);
     #endif
     }
+    #if defined(__GNUC__)
+    #define cnfnv_prefetch(objects, position) __builtin_prefetch(PyList_GET_ITEM(objects, position))
+    #else
+    #define cnfnv_prefetch(objects, position)
+    #endif
     #define cnfnv_bit(number) (1ULL << ((number) & 63))
     """
     int count "cnfnv_count" (unsigned long long word) noexcept
     int length "cnfnv_length" (unsigned long long word) noexcept
     int lowest "cnfnv_lowest" (unsigned long long word) noexcept
     unsigned long long bit "cnfnv_bit" (int number) noexcept
+    void prefetch "cnfnv_prefetch" (list objects, int position) noexcept

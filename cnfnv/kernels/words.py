@@ -12,3 +12,7 @@ def lowest(word: int) -> int:
 def bit(number: int) -> int:
     """The bit that stands for a number within its word, which is word `number >> 6`."""
     return 1 << (number & 63)
+
+
+def prefetch(objects: list[int], position: int) -> None:
+    """Compiled, this has the processor load that object, and goes on without waiting."""
