@@ -18,6 +18,7 @@ from cnfnv.formats import json_model
 from cnfnv.solving.portfolio import portfolio
 from cnfnv.solving.portfolio.cubes import OpenCubes
 from cnfnv.solving.portfolio.parts import ModelPart, Part
+from cnfnv.solving.portfolio.portfolio import carrying
 from cnfnv.solving.portfolio.technique import Context, Technique
 from cnfnv.solving.processes import LocalPool, stream
 from cnfnv.solving.techniques import TECHNIQUES
@@ -258,6 +259,16 @@ def test_ctrl_c_on_a_sum_leaves_no_process(start, tmp_path, door, children):
             eventually(lambda: gone(family))  # the library's caller is still there
         finally:
             process.kill()
+
+
+def test_ctrl_c_during_an_import_carries_the_result():
+    class Interrupted:
+        def __set_name__(self, owner, name):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt) as caught, carrying(lambda: "the best so far"):
+        type("Imported", (), {"member": Interrupted()})
+    assert caught.value.result == "the best so far"
 
 
 def descendants(process):

@@ -34,7 +34,12 @@ _COUNTS = ("variables", "clauses", "conflicts", "decisions", "propagations")
 def carrying(known: Callable[[], object]) -> Iterator[None]:
     """A `KeyboardInterrupt` leaves the block with what is known, as its attribute `result`."""
     try:
-        yield
+        try:
+            yield
+        except RuntimeError as error:  # Python 3.11 wraps one that comes while a class is made
+            if isinstance(error.__cause__, KeyboardInterrupt):
+                raise error.__cause__ from None
+            raise
     except KeyboardInterrupt as interrupt:
         interrupt.result = known()  # type: ignore[attr-defined]
         raise

@@ -32,7 +32,7 @@ class LagrangianCore(Technique[ViewPart]):
     name = "a Lagrangian core"
     works_on = ViewPart
     proves = False
-    share = 3.0
+    share = 6.0
     repeats = True
 
     def applies(self, part: ViewPart) -> bool:
