@@ -3,6 +3,9 @@
 | Family | Instances |
 |---|---|
 | hard | Those of benchmarks/hard.tsv that are not large |
+| large | A large hitting set, 300,000 vertices to dominate, and some families with 1,000 items |
+| weighted | Three hard hitting and dominating sets, with costs from 1 to 3 or up to a billion |
+| outside | Two families, with further constraints that no view holds |
 | public | Those that `fewest_values` runs |
 | realistic | Each family of `realistic`, with 300 items and seed 1 |
 | costs | Each family of `costs`, with seed 1 |
@@ -24,12 +27,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 import cnfnv
-from bench import costs, hard, realistic, shift_costs
+from bench import costs, hard, million, realistic, shift_costs
 from bench.fewest_values import known_answers
 from bench.harness import INSTANCES
 from bench.pickled import read_model
 
 REPLANNED = ("home_care", "exams", "servers")
+LARGE = ("heuristic_021.hgr.tar.xz", "sensors", "shutdowns", "gates")
+WEIGHTED = ("exact_001.hgr", "exact_084.hgr", "exact_022.gr")
+OUTSIDE = ("exams", "home_care")
 QUESTIONED = ("colouring/le450_25a.col", "shifts/data_28_75_208_66.dat", "frequencies/graph01")
 
 
@@ -57,11 +63,21 @@ def _makers(folder: Path) -> Iterator[tuple[str, Callable[[], Instance]]]:
         if row["family"] != "large":
             path = hard.FILES / row["file"]
             yield f"hard/{path.name}", partial(Instance, path, file_format=row["format"])
+        if row["file"] in LARGE:
+            yield f"large/{row['file']}", partial(Instance, hard.FILES / row["file"])
+        for most in (3, 10**9) if row["file"] in WEIGHTED else ():
+            draw = partial(_weighted, hard.FILES / row["file"], most)
+            yield f"weighted/{row['file']}-{most}", partial(_saved, folder, draw)
+    yield "large/domination", partial(_graph, folder, 300_000)
     for name in (public := known_answers()):
         yield f"public/{Path(name).name}", partial(Instance, INSTANCES / name)
     shared = realistic.FAMILIES if realistic.GENERATOR.exists() else ()
     for family in (*shared, *realistic.DRAWN):
         yield f"realistic/{family}", partial(_realistic, folder, family)
+        if family in LARGE:
+            yield f"large/{family}", partial(_realistic, folder, family, 1000)
+        if family in OUTSIDE:
+            yield f"outside/{family}", partial(_saved, folder, partial(_outside, folder, family))
     for family in costs.FAMILIES:
         yield f"costs/{family}", partial(_saved, folder, partial(_siting, family))
     for name in shift_costs.NAMES[1::2]:
@@ -76,6 +92,9 @@ def _makers(folder: Path) -> Iterator[tuple[str, Callable[[], Instance]]]:
     for family in REPLANNED if shared else ():
         yield f"replanning/{family}-hint", partial(_replanned, folder, family, hinted=True)
         yield f"replanning/{family}-changes", partial(_replanned, folder, family, hinted=False)
+    for kind in ("hint", "changes") if shared else ():
+        replanned = partial(_replanned, folder, "home_care", 1000, hinted=kind == "hint")
+        yield f"large/home_care-{kind}", replanned
     yield "overbooked/machines", partial(_saved, folder, _overbooked)
     yield "general/job-shop", partial(_saved, folder, _job_shop)
     yield "general/knapsacks", partial(_saved, folder, _knapsacks)
@@ -88,17 +107,39 @@ def _saved(folder: Path, draw: Callable[[], cnfnv.Model], *options: object) -> I
     return Instance(path, options)
 
 
-def _realistic(folder: Path, family: str) -> Instance:
-    return Instance(realistic.saved((family, 300, 1), Path(tempfile.mkdtemp(dir=folder))))
+def _realistic(folder: Path, family: str, size: int = 300) -> Instance:
+    return Instance(realistic.saved((family, size, 1), Path(tempfile.mkdtemp(dir=folder))))
+
+
+def _graph(folder: Path, vertices: int) -> Instance:
+    return Instance(million.saved(million.edges_of("random", vertices), vertices, "gr", folder))
+
+
+def _weighted(path: Path, most: int) -> cnfnv.Model:
+    rng, model = random.Random(1), cnfnv.Model()
+    domains = [domain for name, domain in cnfnv.read(path).variables.items() if name != "N"]
+    costs = {value: rng.randint(1, most) for value in sorted(set().union(*domains))}
+    model.minimize(cnfnv.Distinct(model.vars(domains), weights=costs))
+    return model
+
+
+def _outside(folder: Path, family: str) -> cnfnv.Model:
+    """In each of 30 sets of four items, the first two are no nearer than the others."""
+    rng, model = random.Random(1), read_model(_realistic(folder, family).path)
+    items = [model[name] for name in model.variables if name != "N"]
+    for _ in range(30):
+        a, b, c, d = rng.sample(items, 4)
+        model.add(abs(a - b) >= abs(c - d))
+    return model
 
 
 def _siting(family: str) -> cnfnv.Model:
     return costs.model_of(costs.FAMILIES[family](random.Random(1)))
 
 
-def _replanned(folder: Path, family: str, *, hinted: bool) -> Instance:
+def _replanned(folder: Path, family: str, size: int = 300, *, hinted: bool) -> Instance:
     """The old plan is the best after 2 s."""
-    model = read_model(path := _realistic(folder, family).path)
+    model = read_model(path := _realistic(folder, family, size).path)
     result = cnfnv.solve(model, time_limit=2)
     old = {name: value for name, value in result.solution.items() if name != "N"}
     takers = {value: [x for x in old if old[x] == value] for value in sorted(set(old.values()))}

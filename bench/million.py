@@ -54,11 +54,17 @@ def counted_values(problem: str, edges: np.ndarray, vertices: int, printed: str)
     return int(used.sum())
 
 
-def measure(kind: str, suffix: str, vertices: int, seconds: int, folder: str) -> list:
-    edges, (header, start, problem) = edges_of(kind, vertices), FILES[suffix]
+def saved(edges: np.ndarray, vertices: int, suffix: str, folder: str | Path) -> Path:
+    header, start, _ = FILES[suffix]
     lines = (f"{start}{u} {v}\n" for u, v in edges.tolist())
     path = Path(folder, f"graph.{suffix}")
     path.write_text(header.format(vertices, len(edges)) + "".join(lines))
+    return path
+
+
+def measure(kind: str, suffix: str, vertices: int, seconds: int, folder: str) -> list:
+    edges, problem = edges_of(kind, vertices), FILES[suffix][2]
+    path = saved(edges, vertices, suffix, folder)
     process = watched(*CNFNV, "solve", path, "--problem", problem, "-t", seconds)
     if process.failure:
         raise RuntimeError(process.failure)

@@ -138,28 +138,6 @@ class IntegerProgram:
             price_range=self.price_range,
         )
 
-    def with_fixed(self, values: Vector, free: Vector) -> "IntegerProgram":
-        """The program on the free columns, with the others at these values."""
-        rows, fixed = self.all_rows, np.where(free, 0, values)
-        taken = run_sums(rows.coefficients * fixed[rows.columns], rows.starts)
-        kept = free[rows.columns]
-        counts = run_sums(kept.astype(np.int64), rows.starts)
-        lower, upper = (
-            np.where(np.abs(side) == NO_SIDE, side, side - taken)[counts > 0]
-            for side in (rows.lower, rows.upper)
-        )
-        return IntegerProgram(
-            self.costs[free],
-            self.lower[free],
-            self.upper[free],
-            np.append(0, counts[counts > 0].cumsum()),
-            (np.cumsum(free) - 1)[rows.columns[kept]],
-            rows.coefficients[kept],
-            lower,
-            upper,
-            self.cost(fixed),
-        )
-
     def price(self, values: Vector) -> int:
         paid = np.flatnonzero((self.prices != 0) & (values != 0))
         return sum(

@@ -10,7 +10,7 @@ import numpy as np
 
 from cnfnv.encodings.gates import at_most_one
 from cnfnv.encodings.sink import FALSE, TRUE, Array, Literals, Sink
-from cnfnv.encodings.sums import Total, count_of, new_limit, post_sum
+from cnfnv.encodings.sums import Total, new_limit
 from cnfnv.fewest.problem import Problem
 from cnfnv.fewest.rules import Values
 from cnfnv.fewest.sizes import group_entries, pair_entries
@@ -50,20 +50,6 @@ class ViewClauses:
             with self.sink.under(tight):
                 resources = self.choices.resource[entries]
                 self.sink.add_groups(-self.used, self.takes[entries], resources)
-
-    def count_idle_values(self, most: int) -> None:
-        """A group with up to `most` more values than items leaves no more than those idle.
-
-        The other clauses imply it, but clause learning cannot count.
-        """
-        sink, groups = self.sink, self._problem.groups
-        cells = self.choices.cells(groups)
-        spare = np.bincount(cells.list, minlength=len(groups)) - indices(groups.lengths())
-        counted = spare[cells.list] <= most
-        idle = sink.new_where(counted, TRUE)
-        sink.add_groups(idle, self.takes[cells.entries], cells.cell)
-        for group in np.flatnonzero(spare <= most).tolist():
-            post_sum(sink, count_of(idle[cells.list == group]), "<=", int(spare[group]))
 
     def order_values(self, values: Sequence[int], items: Array) -> None:
         """Along the items, each of these interchangeable values first appears after the one before.

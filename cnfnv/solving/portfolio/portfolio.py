@@ -26,7 +26,7 @@ WORK_BEFORE_WORKERS = 15_000  # most models are done by then
 
 _WORK_BETWEEN_EXCHANGES, _WORK_BETWEEN_REVIEWS = 2_000, 50_000
 _SECONDS_TO_CHECK = 4e-6  # for each variable and constraint
-_MARGIN = 1.5  # on the time that a check has taken: after a fork, the next one is slower
+_MARGIN = 2  # on the time that a check has taken: the next may be slower, and a late one is lost
 _COUNTS = ("variables", "clauses", "conflicts", "decisions", "propagations")
 
 

@@ -3,7 +3,6 @@
 from typing import Any
 
 from cnfnv.solving.portfolio.technique import Technique
-from cnfnv.solving.techniques.candidate_repair import CandidateRepair
 from cnfnv.solving.techniques.capacity import CapacityBound
 from cnfnv.solving.techniques.cheapest_start import CheapestStart
 from cnfnv.solving.techniques.clause_learning import ClauseLearning
@@ -28,11 +27,9 @@ from cnfnv.solving.techniques.lagrangian import LagrangianBound
 from cnfnv.solving.techniques.lagrangian_core import LagrangianCore
 from cnfnv.solving.techniques.model_program import ModelProgram
 from cnfnv.solving.techniques.mycielski import MycielskiBound
-from cnfnv.solving.techniques.program_neighbourhoods import ProgramNeighbourhoods
 from cnfnv.solving.techniques.rivals import Rivals
 from cnfnv.solving.techniques.sat_neighbourhoods import SatNeighbourhoods
 from cnfnv.solving.techniques.sat_repair import SatRepair
-from cnfnv.solving.techniques.sat_windows import SatWindows
 from cnfnv.solving.techniques.shared_costs import SharedCosts
 from cnfnv.solving.techniques.shortage import Shortage
 from cnfnv.solving.techniques.value_selection import ValueSelection
@@ -56,12 +53,9 @@ TECHNIQUES: tuple[Technique[Any], ...] = (
     CoverSearch(),
     LagrangianCore(),
     EvictionSearch(),
-    SatWindows(),
     EjectionChains(),
     FacilitySearch(),
-    CandidateRepair(),
     ValueSelection(),
-    ProgramNeighbourhoods(),
     SatRepair(),
     SatNeighbourhoods(),
     # Bounds

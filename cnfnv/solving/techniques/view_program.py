@@ -17,7 +17,7 @@ from cnfnv.solving.portfolio.technique import Context, Technique, turns
 if TYPE_CHECKING:
     from cnfnv.encodings.ilp.matrix import Vector
 
-MOST_NONZEROS = 2_500_000
+_MOST_NONZEROS = 2_500_000
 LOADING = 100_000  # numpy and HiGHS
 
 # On a small cover the local search has the optimum, and cheap nodes prove it four times as fast.
@@ -43,11 +43,11 @@ class ViewProgram(Technique[ViewPart]):
     def applies(self, part: ViewPart) -> bool:
         problem = part.problem
         sparse_relations = len(problem.relations) <= len(problem) // 2
-        fits = nonzeros(part) <= MOST_NONZEROS
+        fits = _nonzeros(part) <= _MOST_NONZEROS
         return part.priced and not problem.is_colouring and sparse_relations and fits
 
     def setup_work(self, part: ViewPart) -> int:
-        return LOADING + 10 * nonzeros(part)
+        return LOADING + 10 * _nonzeros(part)
 
     def steps(self, part: ViewPart, context: Context) -> Iterator[int]:
         from cnfnv.solving.backends.highs import minimize
@@ -102,5 +102,5 @@ def _fixed_by_reduced_costs(part: ViewPart) -> Generator[int, None, Problem | No
     return charged.narrowed(set(part.symmetry.renamed(incumbent.solution)))
 
 
-def nonzeros(part: ViewPart) -> int:
+def _nonzeros(part: ViewPart) -> int:
     return int(sizes.nonzeros(part.problem) * part.affordable_share)

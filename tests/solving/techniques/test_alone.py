@@ -108,8 +108,6 @@ def test_a_technique_alone_is_right_and_reports(technique):
         makers.append(partial(view_part, draw=priced_problem))
     if type(technique).__name__ == "FixedItems":
         makers = [partial(view_part, draw=pinned_problem)]
-    if type(technique).__name__ == "SatWindows":
-        makers = [partial(view_part, draw=shifts)]
     if type(technique).__name__ == "IntervalColumns":
         makers.append(partial(view_part, draw=shifts))
     for make in makers:
