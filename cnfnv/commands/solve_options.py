@@ -16,9 +16,11 @@ from cnfnv.model.decimals import Amount
 from cnfnv.model.model import Model
 from cnfnv.model.result import Result, statistics
 from cnfnv.solving.dispatch import Request
+from cnfnv.solving.processes.allocator import release_freed_memory
 from cnfnv.solving.processes.signals import interruptible
 
 _OVERHEAD, _PRINTING = 0.3, 1.2e-6  # seconds; the second is for each variable
+_MANY_VARIABLES = 50_000  # with fewer, reusing freed memory is worth more than returning it
 _EXCLUSIVE = {
     "--all": ("--proof", "--scheduler", "--explain", "--output", "-s highs"),
     "--count": ("--all", "--proof", "--scheduler", "--explain", "--output", "-s highs"),
@@ -118,6 +120,8 @@ class SolveOptions:
                 gc.freeze()  # the model is no garbage, and the collector would go through it all
         except OutOfTime:
             return view.finish(Model(), Result("unknown", stats=statistics(encoding=self.encoding)))
+        if len(model.variables) >= _MANY_VARIABLES:
+            release_freed_memory()
         view.begin(model)
         deadline.shorten(min(_PRINTING * len(model.variables), deadline.remaining / 5))
         asked = model if self.at_most is None else model.at_most(self.at_most)

@@ -34,7 +34,8 @@ class ColouringAttempts(Technique[ViewPart]):
         problem, colours = part.problem, part.incumbent.bound // part.problem.unit + 1
         lengths = problem.groups.lengths()
         edges = (sum(map(mul, lengths, lengths)) - len(problem.groups.members)) // 2
-        return formula_work(min(edges, len(problem) ** 2 // 2) * colours // 2)
+        # An edge's clauses are quick to add. On a sparse graph, those of the vertices matter too.
+        return formula_work((min(edges, len(problem) ** 2 // 2) // 2 + len(problem)) * colours)
 
     def steps(self, part: ViewPart, context: Context) -> Iterator[int]:
         """It asks in turn for any improvement, and for the bound itself."""

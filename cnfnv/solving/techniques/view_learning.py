@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _LOADING, _LONGEST_SETUP = 30_000, 60_000_000
 _MANY_CLAUSES = 8_000_000  # about 1 GB in the solver, so the others get far longer first
+_MANY_FOR_A_COVER = 500_000  # nearly all of them count, which core-guided search need not do
 
 
 class ViewLearning(Technique[ViewPart]):
@@ -36,7 +37,8 @@ class ViewLearning(Technique[ViewPart]):
     def setup_work(self, part: ViewPart) -> int:
         problem = part.problem
         counter = sizes.counter_clauses(problem, part.incumbent.cap) * part.priced
-        return formula_work(int((sizes.clauses(problem) + counter) * part.affordable_share))
+        clauses = int((sizes.clauses(problem) + counter) * part.affordable_share)
+        return formula_work(clauses, _MANY_FOR_A_COVER if problem.is_covering else _MANY_CLAUSES)
 
     def steps(self, part: ViewPart, context: Context) -> Iterator[int]:
         from cnfnv.solving.backends.metering import new_backend, spent
@@ -67,8 +69,8 @@ class ViewLearning(Technique[ViewPart]):
                 spent(backend, context.tally)
 
 
-def formula_work(clauses: int) -> int:
-    work = _LOADING + clauses * (5 if clauses > _MANY_CLAUSES else 1)
+def formula_work(clauses: int, many: int = _MANY_CLAUSES) -> int:
+    work = _LOADING + clauses * (5 if clauses > many else 1)
     return min(work, _LONGEST_SETUP)
 
 

@@ -12,6 +12,7 @@ from cnfnv.fewest.rules import ColourLimit, Packing, RepeatLimit
 from cnfnv.solving.portfolio.parts import ViewPart
 from cnfnv.solving.portfolio.technique import Context
 from cnfnv.solving.techniques.capacity import CapacityBound
+from cnfnv.solving.techniques.colouring import ColouringAttempts
 from cnfnv.solving.techniques.shortage import Shortage
 from cnfnv.solving.techniques.value_sets import _sets_having
 from cnfnv.solving.techniques.view_learning import ViewLearning
@@ -58,8 +59,18 @@ def test_every_set_of_values_has_one_bit(n, k):
     assert sorted(sets) == list(itertools.combinations(range(n), k))
 
 
-def test_clause_learning_waits_for_as_long_as_its_counter_would_take():
-    cycle = Lists.of(sorted([k, (k + 1) % 5_000]) for k in range(5_000))
-    part = ViewPart(Problem(cycle, [1] * 5_000))
-    part.offer([k + k % 2 if k < 4_999 else 0 for k in range(5_000)], "the test")
-    assert ViewLearning().setup_work(part) > totalizer_size(5_000, part.incumbent.cap).clauses
+@pytest.mark.parametrize(("size", "factor"), [(500, 1), (2_000, 4), (5_000, 1)])
+def test_clause_learning_waits_for_its_counter_and_far_longer_for_a_large_one(size, factor):
+    cycle = Lists.of(sorted([k, (k + 1) % size]) for k in range(size))
+    part = ViewPart(Problem(cycle, [1] * size))
+    part.offer([(k + k % 2) % size for k in range(size)], "the test")
+    clauses = totalizer_size(size, part.incumbent.cap).clauses
+    assert ViewLearning().setup_work(part) > factor * clauses
+
+
+def test_colouring_by_clauses_waits_for_those_of_the_vertices_too():
+    def wait(vertices):
+        problem = Problem(Lists.of([range(3)] * vertices), [1] * 3, Lists.of([(0, 1)]))
+        return ColouringAttempts().setup_work(ViewPart(problem))
+
+    assert wait(5_002) - wait(2) >= 5_000
