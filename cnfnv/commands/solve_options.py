@@ -145,7 +145,10 @@ class SolveOptions:
         )
         log = view.log if self.verbose else None
         report = view.listed if self.list_all else view.improved
-        return view.finish(model, request.supervised(asked.in_integers(), deadline, report, log))
+        result = request.supervised(
+            asked.in_integers(), deadline, report, log, with_solutions=self.list_all
+        )
+        return view.finish(model, result)
 
     def _read_hint(self, model: Model) -> dict[str, Any] | None:
         if self.hint is None:

@@ -49,12 +49,26 @@ class Request:
         return self.counting or self.listing is not None
 
     def supervised(
-        self, model: Model, deadline: Deadline, on_progress: Progress, log: Log | None = None
+        self,
+        model: Model,
+        deadline: Deadline,
+        on_progress: Progress,
+        log: Log | None = None,
+        *,
+        with_solutions: bool = True,
     ) -> Result:
         """`run` in a process of its own, which the deadline and Ctrl-C end for certain."""
         attempts = 1 if self._enumerates else 3  # a second would list solutions again
         work = partial(self.run, model, deadline)
-        result = supervise(work, model, deadline, on_progress, log=log, attempts=attempts)
+        result = supervise(
+            work,
+            model,
+            deadline,
+            on_progress,
+            log=log,
+            attempts=attempts,
+            with_solutions=with_solutions,
+        )
         if result.stats.get("encoding") or result.stats.get("solver"):
             return result
         return replace(result, stats=statistics(**{**result.stats, "encoding": self.encoding}))

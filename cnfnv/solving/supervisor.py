@@ -4,6 +4,7 @@ A solver's native code cannot be interrupted, so the work runs in a child proces
 listens, and always has the best result so far to print.
 """
 
+import pickle
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
@@ -39,13 +40,15 @@ def supervise(
     log: Log | None = None,
     attempts: int = 3,
     signals: bool = True,
+    with_solutions: bool = True,
 ) -> Result:
     """What `work(report, log)` returns; or the best that it reported, on the deadline or a signal.
 
     If its process dies, the work starts again, for `attempts` runs in all. Without `signals`,
-    those are left to the caller.
+    those are left to the caller. Without `with_solutions`, `on_progress` may get results that lack
+    their solution, which saves memory on a large model.
     """
-    listener = _Listener(model, deadline, on_progress, log)
+    listener = _Listener(model, deadline, on_progress, log, with_solutions)
     with handling(STOPS if signals else (), listener.stop):
         for _ in range(attempts):
             stream = Stream(_serve, work, model, log is not None, fork=True)
@@ -70,7 +73,8 @@ def _serve(link: Link, work: Work, model: Model, logged: bool) -> None:
     def send(finished: bool, result: Result) -> None:
         """The parent has the names, and they are most of a long solution."""
         if result.solution and list(result.solution) == names:
-            link.send((finished, replace(result, solution=None), list(result.solution.values())))
+            values = pickle.dumps(list(result.solution.values()))
+            link.send((finished, replace(result, solution=None), values))
         else:
             link.send((finished, result, None))
 
@@ -82,14 +86,28 @@ def _serve(link: Link, work: Work, model: Model, logged: bool) -> None:
 
 class _Listener:
     def __init__(
-        self, model: Model, deadline: Deadline, on_progress: Progress | None, log: Log | None
+        self,
+        model: Model,
+        deadline: Deadline,
+        on_progress: Progress | None,
+        log: Log | None,
+        with_solutions: bool,
     ) -> None:
         seconds = deadline.time_limit
         self._end = Deadline(None if seconds is None else seconds + _GRACE)
         self._model, self._on_progress, self._log = model, on_progress, log
+        self._with_solutions = with_solutions
         self._earlier: Result | None = None
-        self.best = Result("unknown")
+        self._best = Result("unknown")
+        self._values: bytes | None = None  # of its solution, until someone asks for that
         self.finished = False
+
+    @property
+    def best(self) -> Result:
+        if self._values is not None:
+            self._best = replace(self._best, solution=self._named(pickle.loads(self._values)))
+            self._values = None
+        return self._best
 
     def stop(self, *_: object) -> None:
         self._end = Deadline(0)
@@ -106,12 +124,12 @@ class _Listener:
                     self._log(message)
                     continue
                 self.finished, result, values = message
-                if values is not None:
-                    result = replace(result, solution=self._named(values))
                 if result.status != "unknown" or self.best.solution is None:
-                    self.best = self._with_earlier(result)
+                    self._best, self._values = result, values
+                    if self._earlier is not None:
+                        self._best = self._merged(self.best, self._earlier)
                 if self._on_progress and not self.finished:
-                    self._on_progress(self.best)
+                    self._on_progress(self.best if self._with_solutions else self._best)
         return "finished" if self.finished else stream.state
 
     def _named(self, values: list[int]) -> Solution:
@@ -119,12 +137,12 @@ class _Listener:
         solution.update(zip(self._model.variables, values, strict=True))
         return solution
 
-    def _with_earlier(self, result: Result) -> Result:
+    def _merged(self, result: Result, earlier: Result) -> Result:
         """A run that was started again knows less at first than its predecessor did."""
-        if self._earlier is None or (objective := self._model.objective) is None:
+        if (objective := self._model.objective) is None:
             return result
         incumbent = Incumbent[Result](*cost_range(self._model))
-        for known in (result, self._earlier):
+        for known in (result, earlier):
             if known.objective is not None:
                 incumbent.offer(objective.sign * known.objective, known, "a run")
             if known.bound is not None or known.status == "unsatisfiable":
@@ -140,7 +158,7 @@ class _Listener:
         def rank(known: Result) -> tuple[list[int], bool]:
             return [objective.sign * v for v in known.objectives or ()], known.status != "optimal"
 
-        found = min((r for r in (result, self._earlier) if r.objectives), key=rank, default=result)
+        found = min((r for r in (result, earlier) if r.objectives), key=rank, default=result)
         merged = concluded(
             replace(found, stats=result.stats, core=result.core), incumbent, objective
         )
