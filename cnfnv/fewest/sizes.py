@@ -38,7 +38,7 @@ def clauses(problem: Problem) -> int:
 def counter_clauses(problem: Problem, cap: int) -> int:
     """Those that count equal costs up to the cap. On a sparse cover they outweigh all others."""
     width = len(problem.costs)
-    return width * min(max(cap, 0) // problem.unit, width) if problem.uniform else 0
+    return width * min(max(cap, 0) // problem.unit, width)
 
 
 def is_arithmetic(problem: Problem) -> bool:

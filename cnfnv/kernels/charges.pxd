@@ -2,7 +2,7 @@ cimport cython
 
 from cnfnv.kernels.resumable cimport Resumable
 
-cdef int _PATIENCE, _HALVINGS, _WARM_HALVINGS, _PRICING_EVERY
+cdef int _PATIENCE, _HALVINGS, _WARM_PATIENCE, _WARM_HALVINGS, _PRICING_EVERY
 
 cdef long long _step_length(object gap, object norm, object halvings) except -1
 

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from cnfnv.kernels import Numbers, filled
 from cnfnv.kernels.resumable import Resumable
 
-_PATIENCE, _HALVINGS, _WARM_HALVINGS = 25, 9, 4
+_PATIENCE, _HALVINGS = 25, 9
+_WARM_PATIENCE, _WARM_HALVINGS = 10, 4
 _PRICING_EVERY = 8
 
 
@@ -113,7 +114,7 @@ class Subgradient(Resumable):
             idle += 1
             if value > best:
                 best, idle = value, 0
-            if idle == _PATIENCE:
+            if idle == (_WARM_PATIENCE if self.warm else _PATIENCE):
                 halvings, idle = halvings + 1, 0
             gap = min(self.target, best + best // 10 + self.dearest // 1000) - value
             length = _step_length(gap, self.norm, halvings)

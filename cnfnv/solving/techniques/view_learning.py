@@ -36,7 +36,9 @@ class ViewLearning(Technique[ViewPart]):
 
     def setup_work(self, part: ViewPart) -> int:
         problem = part.problem
-        counter = sizes.counter_clauses(problem, part.incumbent.cap) * part.priced
+        # Unequal costs take fewer clauses, but a cover is no easier to refute with them.
+        counts = part.priced and (problem.uniform or problem.is_covering)
+        counter = sizes.counter_clauses(problem, part.incumbent.cap) * counts
         clauses = int((sizes.clauses(problem) + counter) * part.affordable_share)
         return formula_work(clauses, _MANY_FOR_A_COVER if problem.is_covering else _MANY_CLAUSES)
 

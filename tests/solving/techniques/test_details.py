@@ -68,6 +68,16 @@ def test_clause_learning_waits_for_its_counter_and_far_longer_for_a_large_one(si
     assert ViewLearning().setup_work(part) > factor * clauses
 
 
+def test_clause_learning_waits_as_long_on_a_cover_with_unequal_costs():
+    def wait(costs):
+        cycle = Lists.of(sorted([k, (k + 1) % 2_000]) for k in range(2_000))
+        part = ViewPart(Problem(cycle, costs * 1_000))
+        part.offer([(k + k % 2) % 2_000 for k in range(2_000)], "the test")
+        return ViewLearning().setup_work(part)
+
+    assert wait([1, 2]) >= 0.9 * wait([1, 1])
+
+
 def test_colouring_by_clauses_waits_for_those_of_the_vertices_too():
     def wait(vertices):
         problem = Problem(Lists.of([range(3)] * vertices), [1] * 3, Lists.of([(0, 1)]))
