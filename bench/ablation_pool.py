@@ -7,7 +7,7 @@
 | weighted | Three hard hitting and dominating sets, with costs from 1 to 3 or up to a billion |
 | outside | Two families, with further constraints that no view holds |
 | public | Those that `fewest_values` runs |
-| realistic | Each family of `realistic`, with 300 items and seed 1 |
+| realistic | Each family of `realistic`, with 300 items and seeds 1 to 3 |
 | costs | Each family of `costs`, with seed 1 |
 | wages | Three models of `shift_costs` |
 | generated | Random CSPs with seeds 1 and 2, and queens; once in four processes, for the cubes |
@@ -73,7 +73,8 @@ def _makers(folder: Path) -> Iterator[tuple[str, Callable[[], Instance]]]:
         yield f"public/{Path(name).name}", partial(Instance, INSTANCES / name)
     shared = realistic.FAMILIES if realistic.GENERATOR.exists() else ()
     for family in (*shared, *realistic.DRAWN):
-        yield f"realistic/{family}", partial(_realistic, folder, family)
+        for seed in (1, 2, 3):
+            yield f"realistic/{family}-{seed}", partial(_realistic, folder, family, seed=seed)
         if family in LARGE:
             yield f"large/{family}", partial(_realistic, folder, family, 1000)
         if family in OUTSIDE:
@@ -107,8 +108,8 @@ def _saved(folder: Path, draw: Callable[[], cnfnv.Model], *options: object) -> I
     return Instance(path, options)
 
 
-def _realistic(folder: Path, family: str, size: int = 300) -> Instance:
-    return Instance(realistic.saved((family, size, 1), Path(tempfile.mkdtemp(dir=folder))))
+def _realistic(folder: Path, family: str, size: int = 300, seed: int = 1) -> Instance:
+    return Instance(realistic.saved((family, size, seed), Path(tempfile.mkdtemp(dir=folder))))
 
 
 def _graph(folder: Path, vertices: int) -> Instance:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from cnfnv.solving.portfolio.technique import Technique
+from cnfnv.solving.techniques.candidate_repair import CandidateRepair
 from cnfnv.solving.techniques.capacity import CapacityBound
 from cnfnv.solving.techniques.cheapest_start import CheapestStart
 from cnfnv.solving.techniques.clause_learning import ClauseLearning
@@ -55,6 +56,7 @@ TECHNIQUES: tuple[Technique[Any], ...] = (
     EvictionSearch(),
     EjectionChains(),
     FacilitySearch(),
+    CandidateRepair(),
     ValueSelection(),
     SatRepair(),
     SatNeighbourhoods(),
