@@ -5,7 +5,7 @@
 | hard | Those of benchmarks/hard.tsv that are not large |
 | large | A large hitting set, 300,000 vertices to dominate, and some families with 1,000 items |
 | weighted | Three hard hitting and dominating sets, with costs from 1 to 3 or up to a billion |
-| outside | Two families, with further constraints that no view holds |
+| outside | Two families, with 3 or 30 further constraints that no view holds |
 | public | Those that `fewest_values` runs |
 | realistic | Each family of `realistic`, with 300 items and seeds 1 to 3 |
 | costs | Each family of `costs`, with seed 1 |
@@ -78,7 +78,9 @@ def _makers(folder: Path) -> Iterator[tuple[str, Callable[[], Instance]]]:
         if family in LARGE:
             yield f"large/{family}", partial(_realistic, folder, family, 1000)
         if family in OUTSIDE:
-            yield f"outside/{family}", partial(_saved, folder, partial(_outside, folder, family))
+            for sets in (3, 30):
+                draw = partial(_outside, folder, family, sets)
+                yield f"outside/{family}-{sets}", partial(_saved, folder, draw)
     for family in costs.FAMILIES:
         yield f"costs/{family}", partial(_saved, folder, partial(_siting, family))
     for name in shift_costs.NAMES[1::2]:
@@ -124,11 +126,11 @@ def _weighted(path: Path, most: int) -> cnfnv.Model:
     return model
 
 
-def _outside(folder: Path, family: str) -> cnfnv.Model:
-    """In each of 30 sets of four items, the first two are no nearer than the others."""
+def _outside(folder: Path, family: str, sets: int) -> cnfnv.Model:
+    """In some sets of four items, the first two are no nearer than the others."""
     rng, model = random.Random(1), read_model(_realistic(folder, family).path)
     items = [model[name] for name in model.variables if name != "N"]
-    for _ in range(30):
+    for _ in range(sets):
         a, b, c, d = rng.sample(items, 4)
         model.add(abs(a - b) >= abs(c - d))
     return model
