@@ -179,8 +179,8 @@ def test_a_fault_in_an_objective_has_its_line(goal, tmp_path):
 
 
 def test_a_run_that_starts_again_keeps_the_better_list(roster):
-    listener = _Listener(cnfnv.read(roster), NEVER, None, None)
-    listener.best = Result("satisfiable", 2, 2, {"x0": 1}, objectives=[2, 2])
+    listener = _Listener(cnfnv.read(roster), NEVER, None, None, with_solutions=False)
+    listener._best = Result("satisfiable", 2, 2, {"x0": 1}, objectives=[2, 2])
     listener.start_again()
     for status, later, kept in [("satisfiable", 3, 2), ("satisfiable", 1, 1), ("optimal", 2, 2)]:
         merged = listener._with_earlier(Result(status, 2, 1, {"x0": 2}, objectives=[2, later]))
