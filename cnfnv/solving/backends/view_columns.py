@@ -101,21 +101,6 @@ class ViewColumns:
             columns[helpers] = np.minimum(sums, upper[helpers])
         return columns
 
-    def around(self, values: Values, chosen: Collection[int], few: int) -> Vector:
-        """The columns that let the chosen values open or close, and the items around them move.
-
-        An item may move to a chosen value or an open one. If that makes `few` columns, all may.
-        """
-        choices, free = self.choices, np.zeros(len(self.upper), dtype=bool)
-        among = np.isin(choices.value, list(chosen))
-        entries = (among | np.isin(choices.value, indices(values))) & (self.most > 0)
-        if len(np.unique(self.of_entry[entries])) > few:
-            entries &= np.isin(choices.owner, choices.owner[among])
-        free[self.of_entry[entries]] = free[self.resource[list(chosen)]] = True
-        for helpers, cell, sources in self._helpers:
-            free[helpers[cell[free[sources]]]] = True
-        return free
-
     def _new(self, upper: Vector) -> Vector:
         self._upper.append(upper)
         width = sum(map(len, self._upper))
