@@ -36,7 +36,7 @@ def clauses(problem: Problem) -> int:
 
 
 def counter_clauses(problem: Problem, cap: int) -> int:
-    """Those that count equal costs up to the cap. On a sparse cover they outweigh all others."""
+    """To count the costs up to the cap, were they equal. Most of a sparse cover's clauses."""
     width = len(problem.costs)
     return width * min(max(cap, 0) // problem.unit, width)
 
