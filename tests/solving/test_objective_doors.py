@@ -1,8 +1,10 @@
 """Costs, changes, weighted sums and lists, at every door that reads an objective."""
 
 import json
+import pickle
 import random
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -178,13 +180,31 @@ def test_a_fault_in_an_objective_has_its_line(goal, tmp_path):
         cnfnv.read(path)
 
 
-def test_a_run_that_starts_again_keeps_the_better_list(roster):
-    listener = _Listener(cnfnv.read(roster), NEVER, None, None, with_solutions=False)
-    listener._best = Result("satisfiable", 2, 2, {"x0": 1}, objectives=[2, 2])
+@pytest.mark.parametrize(
+    ("status", "later", "kept", "value"),
+    [("satisfiable", 3, 2, 1), ("satisfiable", 1, 1, 2), ("optimal", 2, 2, 2)],
+)
+def test_a_run_that_starts_again_keeps_the_better_list(
+    status, later, kept, value, roster, monkeypatch
+):
+    model = cnfnv.read(roster)
+    listener = _Listener(model, NEVER, None, None, with_solutions=False)
+    monkeypatch.setattr("cnfnv.solving.supervisor.wait", lambda *_: None)
+
+    def hear(result, value):
+        def receive():
+            stream.state = "died"
+            return [(False, result, pickle.dumps([value] * len(model.variables)))]
+
+        stream = SimpleNamespace(state="running", receive=receive)
+        listener.follow(stream)
+
+    hear(Result("satisfiable", 2, 2, objectives=[2, 2]), 1)
     listener.start_again()
-    for status, later, kept in [("satisfiable", 3, 2), ("satisfiable", 1, 1), ("optimal", 2, 2)]:
-        merged = listener._with_earlier(Result(status, 2, 1, {"x0": 2}, objectives=[2, later]))
-        assert (merged.status, merged.bound, merged.objectives) == (status, 2, [2, kept])
+    hear(Result(status, 2, 1, objectives=[2, later]), 2)
+    merged = listener.best
+    assert (merged.status, merged.bound, merged.objectives) == (status, 2, [2, kept])
+    assert merged.solution == dict.fromkeys(model.variables, value)
 
 
 def test_numpy_and_pandas_values_make_objectives():
