@@ -7,8 +7,9 @@ instances on which it worked longest go first. So a technique is tried where it 
 missed. That it lost nothing there does not show that it never would.
 
 Each run is the whole command, with its usual workers, and its solution is checked. A time counts
-as changed by a factor of 1.5 and at least 0.3 s. Runs with workers vary, so the row "nothing"
-repeats the baseline on the ten instances that were tried most: its losses and gains are noise.
+as changed by a factor of 1.5 and at least 0.3 s, and the first solution's cost by that factor.
+Runs with workers vary, so the row "nothing" repeats the baseline on the ten instances that were
+tried most: its losses and gains are noise.
 
 Full: the whole pool, at 10 s. Quick: every twelfth instance at 3 s, and one for each technique.
 BENCH_TECHNIQUES, BENCH_INSTANCES, BENCH_TRIES and BENCH_SECONDS choose others, as in
@@ -50,6 +51,7 @@ HEADERS = ["Without", "Ran on", "Improved", "Final", "Tried on", "Lost", "Gained
 class Outcome(NamedTuple):
     run: Run
     first_seconds: float | None
+    first_cost: float | None
     roles: dict[str, str]
     """The most that each technique did."""
     worked: Counter[str]
@@ -72,16 +74,16 @@ def attempt(left_out: str, name: str, instance: Instance, seconds: int, trace: P
     process = watched(*command, patience=3 * seconds + 60, memory=False)
     if process.failure:
         died = Run(name, left_out, 0, "died", process.seconds, None, None, note=process.failure)
-        return Outcome(died, None, {}, Counter())
+        return Outcome(died, None, None, {}, Counter())
     result = from_lines(process.output)
     if instance.questioned:
         figures = result.get("objective"), result.get("bound")
         run = Run(name, left_out, 0, result["status"], process.seconds, *figures)
     else:
         run = judged(left_out, name, model_of(instance), result, process.seconds)
-    found = (when for when, line in process.lines if line.startswith("o "))
-    first = None if instance.questioned else next(found, None)
-    return Outcome(run, first, *read_trace(trace, process.output))
+    found = ((when, float(line[2:])) for when, line in process.lines if line.startswith("o "))
+    first = (None, None) if instance.questioned else next(found, (None, None))
+    return Outcome(run, *first, *read_trace(trace, process.output))
 
 
 def model_of(instance: Instance) -> cnfnv.Model:
@@ -124,6 +126,8 @@ def shortfalls(outcome: Outcome, other: Outcome) -> Iterator[tuple[str, object, 
         yield "best", run.objective, theirs.objective
     if theirs.bound is not None and (run.bound is None or run.bound < theirs.bound):
         yield "bound", run.bound, theirs.bound
+    if (outcome.first_cost or 0) >= FACTOR * (other.first_cost or math.inf) > 0:
+        yield "first cost", f"{outcome.first_cost:.0f}", f"{other.first_cost:.0f}"
     times = {"first solution": (outcome.first_seconds or 0, other.first_seconds or math.inf)}
     times |= {"proof": (run.seconds, theirs.seconds)} if run.final and theirs.final else {}
     for what, (own, quicker) in times.items():
