@@ -51,7 +51,7 @@ HEADERS = ["Without", "Ran on", "Improved", "Final", "Tried on", "Lost", "Gained
 class Outcome(NamedTuple):
     run: Run
     first_seconds: float | None
-    first_cost: float | None
+    first_cost: int | None
     roles: dict[str, str]
     """The most that each technique did."""
     worked: Counter[str]
@@ -81,8 +81,8 @@ def attempt(left_out: str, name: str, instance: Instance, seconds: int, trace: P
         run = Run(name, left_out, 0, result["status"], process.seconds, *figures)
     else:
         run = judged(left_out, name, model_of(instance), result, process.seconds)
-    found = ((when, float(line[2:])) for when, line in process.lines if line.startswith("o "))
-    first = (None, None) if instance.questioned else next(found, (None, None))
+    found = [] if instance.questioned else process.improvements
+    first = found[0] if found else (None, None)
     return Outcome(run, *first, *read_trace(trace, process.output))
 
 
@@ -126,8 +126,9 @@ def shortfalls(outcome: Outcome, other: Outcome) -> Iterator[tuple[str, object, 
         yield "best", run.objective, theirs.objective
     if theirs.bound is not None and (run.bound is None or run.bound < theirs.bound):
         yield "bound", run.bound, theirs.bound
-    if (outcome.first_cost or 0) >= FACTOR * (other.first_cost or math.inf) > 0:
-        yield "first cost", f"{outcome.first_cost:.0f}", f"{other.first_cost:.0f}"
+    cost, their_cost = outcome.first_cost, other.first_cost
+    if cost is not None and their_cost is not None and 0 < FACTOR * their_cost <= cost:
+        yield "first cost", cost, their_cost
     times = {"first solution": (outcome.first_seconds or 0, other.first_seconds or math.inf)}
     times |= {"proof": (run.seconds, theirs.seconds)} if run.final and theirs.final else {}
     for what, (own, quicker) in times.items():

@@ -64,13 +64,12 @@ def follow(who: str, name: str, path: Path, seconds: float) -> Followed:
     else:
         command = (*CNFNV, "solve", path, "-t", seconds)
     process = watched(*command, patience=3 * seconds + 60)
-    found = [(when, int(line[2:])) for when, line in process.lines if line.startswith("o ")]
     if process.failure:
         result = {"status": "died", "note": process.failure}
     else:
         result = json.loads(process.output) if who == PEER else from_lines(process.output)
     run = judged(who, name, read_model(path), result, process.seconds)
-    return Followed(run, process.peak_mb, found)
+    return Followed(run, process.peak_mb, process.improvements)
 
 
 def from_lines(output: str) -> Answer:

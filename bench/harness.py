@@ -62,6 +62,11 @@ class Watched(NamedTuple):
         return "".join(line for _, line in self.lines)
 
     @property
+    def improvements(self) -> list[tuple[float, int]]:
+        """The objective of each `o` line, after the seconds at which the line came."""
+        return [(when, int(line[2:])) for when, line in self.lines if line.startswith("o ")]
+
+    @property
     def failure(self) -> str:
         """Empty if it succeeded."""
         last = self.errors.strip().rpartition("\n")[2]

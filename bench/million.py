@@ -69,7 +69,7 @@ def measure(kind: str, suffix: str, vertices: int, seconds: int, folder: str) ->
     if process.failure:
         raise RuntimeError(process.failure)
     printed = {line.split()[0]: line for _, line in process.lines}
-    first = next((moment for moment, line in process.lines if line.startswith("o ")), None)
+    first = next((moment for moment, _ in process.improvements), None)
     best = counted_values(problem, edges, vertices, printed["v"]) if "v" in printed else None
     bound = next((int(x.split()[-1]) for _, x in process.lines if x.startswith("c bound")), best)
     answer = [first, bound, best, process.seconds, process.peak_mb]
