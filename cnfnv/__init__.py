@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from cnfnv.exporting.encode import encode
     from cnfnv.exporting.in_memory import model_clauses
     from cnfnv.filtering.bounds import bounds
-    from cnfnv.formats.json_model import from_json, to_json
+    from cnfnv.formats.json_model import from_json
+    from cnfnv.formats.json_writing import to_json
     from cnfnv.formats.reading import read
     from cnfnv.formats.solver_output import decode
     from cnfnv.frontends.sheets.assign import assign
@@ -104,7 +105,8 @@ _HOMES = {
     "filtering.bounds": "bounds",
     "exporting.encode": "encode",
     "exporting.in_memory": "model_clauses",
-    "formats.json_model": "from_json to_json",
+    "formats.json_model": "from_json",
+    "formats.json_writing": "to_json",
     "formats.solver_output": "decode",
     "frontends.sheets.assign": "assign",
     "frontends.sheets.plan": "Plan",

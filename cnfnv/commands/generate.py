@@ -24,9 +24,9 @@ def command() -> None:
 
 
 def _write(model: "Model", output: str, as_json: bool) -> None:
-    from cnfnv.formats import json_model
+    from cnfnv.formats import json_writing
 
-    json_model.write(model, output)
+    json_writing.write(model, output)
     if as_json and output != "-":
         variables = len(model.variables) + len(model.sets)
         print_json({"file": output, "variables": variables, "constraints": len(model.constraints)})

@@ -9,7 +9,7 @@ from cnfnv.base.output import PathLike, format_suffix
 from cnfnv.encodings.estimate import require_fit
 from cnfnv.encodings.registry import EncodingLike, find_encoding
 from cnfnv.encodings.sink import Size
-from cnfnv.formats import dimacs, json_model
+from cnfnv.formats import dimacs, json_writing
 from cnfnv.model.model import Model, require_model
 
 _CLAUSES = (".cnf", ".dimacs", ".wcnf")
@@ -62,7 +62,7 @@ def encode(
 
         return Size(*lp.write(model, path, encoding.name, limits))
     if suffix == ".json":
-        json_model.write(model, path)
+        json_writing.write(model, path)
         return Size(len(model.variables) + len(model.sets), len(model.constraints))
     cause = "the name must end in .cnf, .wcnf, .opb, .lp, .mps or .json, and perhaps .gz or .xz"
     raise InputError(cause, os.fspath(path))

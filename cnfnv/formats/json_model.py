@@ -1,47 +1,35 @@
-"""The JSON model. Constraints are read and written by the kinds of their fields."""
+"""Reads a JSON model. Constraints are read by the kinds of their fields."""
 
 import dataclasses
-import json
 import re
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from functools import cache
 from typing import Any
 
 from cnfnv.base import arguments
 from cnfnv.base.errors import InputError, InputWarning, brief, suggestion
 from cnfnv.base.limits import DEFAULT_LIMITS, Limits
-from cnfnv.base.output import PathLike, whole_file
 from cnfnv.base.text import Source
 from cnfnv.formats import json_labels
+from cnfnv.formats.json_schema import OBJECTIVE_TYPES, STATED_TYPES, VERSION, fields_by_key
 from cnfnv.formats.json_text import Key, line_of, parse
 from cnfnv.model.constraint import Constraint
-from cnfnv.model.decimals import MOST_PLACES, Unit
 from cnfnv.model.domains import Domain, size, to_domain, to_integer
 from cnfnv.model.doubts import doubt
-from cnfnv.model.fields import Record, integer_names
-from cnfnv.model.labels import json_value
-from cnfnv.model.model import Model, require_model
+from cnfnv.model.fields import Record
+from cnfnv.model.model import Model
 from cnfnv.model.objective import (
     Changes,
     Costs,
-    Distinct,
     Expression,
     Sum,
-    SumLimit,
     WeightedSum,
     leaves,
 )
-from cnfnv.model.occurrences import ValueSum
-from cnfnv.model.registry import CONSTRAINT_TYPES
-
-VERSION = 1
 
 _SECTIONS = ("version", "variables", "sets", "hidden", "constraints", "minimize", "maximize")
-_STATED = CONSTRAINT_TYPES | {ValueSum.type: ValueSum}
 _FRACTION = re.compile(r"-?[0-9]{1,4000}/[1-9][0-9]{0,4000}")
 _MOST_WARNINGS = 3
-_OBJECTIVE_TYPES = {kind.type: kind for kind in (Distinct, Sum, Costs, Changes, WeightedSum)}
 
 
 def read(source: Source, limits: Limits = DEFAULT_LIMITS) -> Model:
@@ -65,122 +53,6 @@ def from_json(data: Mapping[str, Any], limits: Limits = DEFAULT_LIMITS) -> Model
     for _, cause in reader.warnings():
         warnings.warn(cause, InputWarning, stacklevel=2)
     return model
-
-
-def to_json(model: Model) -> dict[str, Any]:
-    """The model as plain lists and dicts, which `from_json` turns back into an equal model."""
-    require_model(model)
-    data: dict[str, Any] = {"version": VERSION}
-    if labels := model.labels.by_code:
-        data["labels"] = list(map(json_labels.label_json, labels.values()))
-    data["variables"] = {name: _domain_json(values) for name, values in model.variables.items()}
-    for name in filter(model.labels.is_coded, model.labels.variables):
-        data["variables"][name] = [json_value(labels.get(v, v)) for v in model.variables[name]]
-    if model.sets:
-        data["sets"] = {
-            name: {"required": _set_json(required), "possible": _set_json(possible)}
-            for name, (required, possible) in model.sets.items()
-        }
-    if model.hidden:
-        data["hidden"] = [name for name in (*model.variables, *model.sets) if name in model.hidden]
-    data["constraints"] = [_record_json(model, each, _STATED) for each in model.constraints]
-    if model.objective:
-        levels = [_objective_json(model, level.expression) for level in model.objective.levels]
-        levels = list(map(_in_units, levels, model.units)) or levels
-        key = "maximize" if model.objective.maximize else "minimize"
-        data[key] = levels if model.objective.is_list else levels[0]
-    return data
-
-
-def write(model: Model, path: PathLike) -> None:
-    """Save the model, one variable or constraint a line; "-" is standard output."""
-    sections = ",\n".join(_sections(to_json(model)))
-    with whole_file(path) as stream:
-        # Half a surrogate pair has no UTF-8 form, and its Python escape is also its JSON escape.
-        stream.write(f"{{\n{sections}\n}}\n".encode(errors="backslashreplace"))
-
-
-def _sections(data: dict[str, Any]) -> Iterator[str]:
-    dump = json.JSONEncoder(ensure_ascii=False).encode
-    for key, value in data.items():
-        if key in ("variables", "sets") and value:
-            lines = ",\n".join(f"    {dump(name)}: {dump(entry)}" for name, entry in value.items())
-            yield f'  "{key}": {{\n{lines}\n  }}'
-        elif key == "constraints" and value:
-            lines = ",\n".join(f"    {dump(entry)}" for entry in value)
-            yield f'  "{key}": [\n{lines}\n  ]'
-        else:
-            yield f'  "{key}": {dump(value)}'
-
-
-def _set_json(values: Domain) -> str | list[int]:
-    interval = isinstance(values, range) and size(values) > 2
-    return f"{values[0]}..{values[-1]}" if interval else list(values)
-
-
-def _domain_json(values: Domain) -> int | str | list[int]:
-    return values[0] if size(values) == 1 else _set_json(values)
-
-
-def _listed(value: Any) -> Any:
-    if not isinstance(value, tuple):
-        return value
-    return [_listed(item) if type(item) is tuple else item for item in value]
-
-
-@cache
-def _fields(record_type: Any) -> dict[str, dataclasses.Field[Any]]:
-    """A record's fields by their JSON keys: its own first, then `name`, `if` and `reify`."""
-    fields = sorted(dataclasses.fields(record_type), key=lambda field: bool(field.kw_only))
-    return {field.name.rstrip("_"): field for field in fields}
-
-
-def _record_json(model: Model, record: Record, types: Mapping[str, Any]) -> dict[str, Any]:
-    data: dict[str, Any] = {"type": getattr(record, "type", None)}
-    if isinstance(record, SumLimit):
-        raise InputError(
-            "JSON cannot state a limit on a weighted sum with Distinct; save the model with "
-            "its objective, or export CNF"
-        )
-    if types.get(data["type"]) is not type(record):
-        name = type(record).__name__
-        raise InputError(f"{name} is defined in Python, so JSON cannot state it; export CNF")
-    for key, field in _fields(types[data["type"]]).items():
-        if (value := getattr(record, field.name)) != field.default:
-            data[key] = _listed(value)
-    is_labelled = model.labels and any(map(model.labels.is_coded, integer_names(record)))
-    if isinstance(record, ValueSum):
-        tests = zip(map(model.labels.is_coded, record.vars), record.sets, strict=True)
-        data["sets"] = [
-            list(values) if is_coded else _set_json(values) for is_coded, values in tests
-        ]
-    if is_labelled or (model.labels and data["type"] == "assign_nvalues"):
-        return json_labels.with_texts(model, type(record), data)
-    return data
-
-
-def _in_units(level: Any, unit: Unit) -> Any:
-    """The integers stay, with the factor that turns them into the user's amounts."""
-    if unit.scale == 1:
-        return level
-    factor = f"1/{unit.scale}" if 10**MOST_PLACES % unit.scale else 1 / unit.scale
-    return {"type": WeightedSum.type, "terms": [level], "coefficients": [factor]}
-
-
-def _objective_json(model: Model, goal: Expression) -> Any:
-    match goal:
-        case str():
-            return goal
-        case Changes(solution=solution):
-            labels = model.labels.by_code
-            return {
-                "type": goal.type,
-                "from": {x: json_value(labels.get(v, v)) for x, v in solution},
-            }
-        case WeightedSum(terms=terms, coefficients=factors):
-            stated = [_objective_json(model, term) for term in terms]
-            return {"type": goal.type, "terms": stated, "coefficients": _listed(factors)}
-    return _record_json(model, goal, _OBJECTIVE_TYPES)
 
 
 def _factor(given: Any) -> Any:
@@ -332,7 +204,7 @@ class _Reader:
         if kind not in types:
             self.path += ("type",)
             raise InputError(f"unknown type {brief(kind)}{suggestion(kind.lower(), types)}")
-        fields = _fields(types[kind])
+        fields = fields_by_key(types[kind])
         required = [key for key, field in fields.items() if field.default is dataclasses.MISSING]
         self._check_keys(entry, ("type", *fields), required)
         if self._model.labels:
@@ -341,7 +213,7 @@ class _Reader:
 
     def _constraint(self, entry: Any) -> Constraint:
         """A file lists its labels, so here a text that is neither one nor a name is a slip."""
-        constraint: Constraint = self._record(entry, _STATED)
+        constraint: Constraint = self._record(entry, STATED_TYPES)
         if self._model.labels.by_code:
             self._model.require_known(constraint)
         return constraint
@@ -391,7 +263,7 @@ class _Reader:
             self.path = path
         if kind == Costs.type and isinstance(entry.get("costs"), list) and not self._model.labels:
             self._check_tables(entry["costs"])
-        record, path = self._record(entry, _OBJECTIVE_TYPES), self.path
+        record, path = self._record(entry, OBJECTIVE_TYPES), self.path
         for position, term in enumerate(getattr(record, "vars", ())):
             if isinstance(term, str) and term not in self._model.variables:
                 self.path = (*path, "vars", position)

@@ -12,7 +12,8 @@ from typing import Any
 
 from cnfnv.base.errors import InputWarning, TooLarge, WrongAnswer
 from cnfnv.base.limits import DEFAULT_LIMITS, Limits
-from cnfnv.formats.json_model import from_json, to_json
+from cnfnv.formats.json_model import from_json
+from cnfnv.formats.json_writing import to_json
 from cnfnv.formats.variable_map import MapReader, legend_lines, map_line
 from cnfnv.model.model import Model, Solution
 from cnfnv.model.objective import Costs, Distinct, Sum, SumLimit, WeightedSum

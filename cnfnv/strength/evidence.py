@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from cnfnv.base.errors import TooLarge
-from cnfnv.formats.json_model import to_json
+from cnfnv.formats.json_writing import to_json
 from cnfnv.model.assumptions import parse_assumptions
 from cnfnv.model.model import Model
 from cnfnv.model.registry import CONSTRAINT_TYPES

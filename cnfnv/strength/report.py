@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from cnfnv.formats.json_model import to_json
+from cnfnv.formats.json_writing import to_json
 from cnfnv.model.counting import DistinctCount
 from cnfnv.model.model import Model, Solution
 from cnfnv.strength.evidence import Evidence

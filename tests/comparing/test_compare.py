@@ -11,7 +11,7 @@ import pytest
 from cnfnv.base.errors import InputError, InputWarning
 from cnfnv.base.limits import Limits
 from cnfnv.comparing import Run, Score, Standings, compare, runner
-from cnfnv.formats import json_model
+from cnfnv.formats import json_writing
 from cnfnv.problems.queens import queens
 from tests.encoders import FAULTY, SOUND
 from tests.support import refusal, run, run_json
@@ -23,8 +23,8 @@ SMALL = {"q3": queens(3)}
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "mine.py").write_text(SOUND + FAULTY)
-    json_model.write(queens(3), "q3.json")
-    json_model.write(queens(5, 2), "q5.json")
+    json_writing.write(queens(3), "q3.json")
+    json_writing.write(queens(5, 2), "q5.json")
     return tmp_path
 
 

@@ -5,7 +5,7 @@ import pytest
 from cnfnv.base.errors import InputError, TooLarge
 from cnfnv.base.limits import Limits
 from cnfnv.base.text import Source, decode, read_text
-from cnfnv.formats import json_model
+from cnfnv.formats import json_model, json_writing
 from cnfnv.model.catalogue import Uses
 from cnfnv.model.fields import Kind, kinds
 from cnfnv.model.model import Model
@@ -60,10 +60,10 @@ def test_every_constraint_comes_back_equal(kind, tmp_path):
     given = {field: ARGUMENTS[k] for field, k in kinds(kind).items() if field != "allowed"}
     model.add(kind(**given, name="it", reify="b"))
     model.maximize(Sum(["x", "y"], [2, -1]))
-    json_model.write(model, tmp_path / "m.json.gz")
+    json_writing.write(model, tmp_path / "m.json.gz")
     source = read_text(tmp_path / "m.json.gz")
     assert json_model.read(source) == model
-    assert json.loads(source.text) == json_model.to_json(model)
+    assert json.loads(source.text) == json_writing.to_json(model)
 
 
 def test_a_whole_number_may_have_a_point():
@@ -78,7 +78,7 @@ def test_any_name_and_any_interval_survive(tmp_path):
     model = Model()
     for name in ("a\nb", '"', "", "東京", "\ud800", "\u2028", "\0"):
         model.int_var(name, range(-(10**30), 10**30))
-    json_model.write(model, tmp_path / "m.json")
+    json_writing.write(model, tmp_path / "m.json")
     assert json_model.read(read_text(tmp_path / "m.json")) == model
 
 
@@ -89,7 +89,7 @@ def test_a_constraint_of_the_users_cannot_be_written(tmp_path):
     model = Model()
     model.add(Mine([model.int_var("x", 1)], [1]))
     with pytest.raises(InputError, match="Mine is defined in Python"):
-        json_model.write(model, tmp_path / "m.json")
+        json_writing.write(model, tmp_path / "m.json")
     assert not list(tmp_path.iterdir())
 
 

@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 from cnfnv import Limits, TooLarge, queens, solve
-from cnfnv.formats import json_model
+from cnfnv.formats import json_writing
 from cnfnv.solving.portfolio import portfolio
 from cnfnv.solving.portfolio.cubes import OpenCubes
 from cnfnv.solving.portfolio.parts import ModelPart, Part
@@ -235,8 +235,8 @@ _LIBRARY = """
 """
 _COMMAND = """
     import runpy
-    from cnfnv.formats import json_model
-    json_model.write(model, path := __file__ + ".json")
+    from cnfnv.formats import json_writing
+    json_writing.write(model, path := __file__ + ".json")
     sys.argv = ["cnfnv", "solve", path, "--jobs", "2", "-t", "60"]
     runpy.run_module("cnfnv", run_name="__main__")
 """
@@ -276,12 +276,12 @@ def descendants(process):
 
 
 def test_the_log_leaves_the_supervised_process(tmp_path):
-    json_model.write(queens(5), path := tmp_path / "model.json")
+    json_writing.write(queens(5), path := tmp_path / "model.json")
     assert "c cost 3 from" in support.run("solve", path, "-v").stdout
 
 
 def test_a_reader_that_leaves_ends_the_command_quietly(tmp_path):
-    json_model.write(queens(20), path := tmp_path / "model.json")
+    json_writing.write(queens(20), path := tmp_path / "model.json")
     command = [sys.executable, "-m", "cnfnv", "solve", path, "-v", "--jobs", "2", "-t", "3"]
     pipes = dict.fromkeys(["stdout", "stderr"], subprocess.PIPE)
     with subprocess.Popen(command, text=True, **pipes) as process:

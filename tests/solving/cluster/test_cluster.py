@@ -14,7 +14,7 @@ from cnfnv import Distinct, Limits, TooLarge, check, check_on_cluster, solve_on_
 from cnfnv.base.errors import Error, InputError
 from cnfnv.base.version import VERSION
 from cnfnv.comparing import compare
-from cnfnv.formats import json_model
+from cnfnv.formats import json_writing
 from cnfnv.model.counting import AllDifferent
 from cnfnv.model.model import Model
 from cnfnv.model.objective import Sum
@@ -42,7 +42,7 @@ def cluster(started):
 
 
 def saved(model, folder):
-    json_model.write(model, path := folder / "model.json")
+    json_writing.write(model, path := folder / "model.json")
     return path
 
 
